@@ -69,8 +69,11 @@ class PolarMap:
         middle, (centre, radius) = place.mean(), self._circles
         distance, radius = np.abs(centre - middle), radius + np.abs(place - middle).max()
         nearest, farthest = (
-            math.floor(math.log2(max(limit / _INNERMOST, 1)))
-            for limit in ((distance - radius).min(), (distance + radius).max())
+            math.floor(math.log2(max(limit, 1)))
+            for limit in (
+                (distance - radius).min() / NEAREST,
+                (distance + radius).max() / _INNERMOST,
+            )
         )
         return range(nearest, farthest + 1)
 
@@ -113,7 +116,7 @@ def _views(ring: _Ring, place: Array) -> Iterator[tuple[Array, Array]]:
     for first in range(0, len(place), step):
         distance = np.abs(place[first : first + step, None] - centre)
         cell, piece = np.nonzero(
-            (distance + radius > mesh.inner) & (distance - radius < 2 * mesh.inner)
+            (distance + radius > mesh.inner) & (distance - radius < mesh.outer)
         )
         turns = radius[piece] / np.maximum(distance[cell, piece] * 2, radius[piece])
         patches = (ring.outline.sides[piece] + mesh.bearings * turns).sum()

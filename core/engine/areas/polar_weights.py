@@ -1,8 +1,11 @@
 """How a source's ground lies round each receptor, by distance and bearing. No hour changes that.
 
-A mesh is a ring round the receptor, one doubling of the distance wide. Between its nodes, a plume
-is taken as a straight line in ln r, and as a cubic B-spline in the bearing. A node's weight is the
-integral of its spline over the source, which is taken round the sides.
+A mesh is a ring round the receptor, with the nodes of one doubling of the distance. Between them, a
+plume is taken as a straight line in ln r, and as a cubic B-spline in the bearing. A node's weight
+is the integral of its spline over the source, which is taken round the sides.
+
+Rings overlap by a step, in which one fades out as the next fades in. Each has its own outline, and
+a sharp edge would count a narrow road that runs along it twice, or not at all.
 """
 
 from __future__ import annotations
@@ -15,9 +18,9 @@ import numpy as np
 from ...arrays import Array, between, unrolled
 from ...physics.areas.outline import Outline
 
-STEPS = 8  # across a ring
+STEPS = 8  # in a doubling
 STEP = math.log(2) / STEPS
-_ROWS = STEPS + 2  # its nodes, after one that counts how often the outline winds round
+_EDGE = STEPS + 1  # steps from a ring's inner edge to its outer one. Neither has nodes
 _GAUSS_POINTS = 0.5 + np.array([[-0.5], [0.5]]) / math.sqrt(3)
 #: A B-spline as a sum of those half as wide, by how many of their nodes they lie to its side.
 _REFINEMENT = {-2: 0.125, -1: 0.5, 0: 0.75, 1: 0.5, 2: 0.125}
@@ -27,6 +30,10 @@ _ROUNDING = 1e-11  # of the largest term in a sum
 class Mesh(NamedTuple):
     inner: float  # m
     bearings: int  # nodes round the circle, anticlockwise from east
+
+    @property
+    def outer(self) -> float:
+        return self.inner * math.exp(_EDGE * STEP)
 
     @property
     def spacing(self) -> float:
@@ -39,7 +46,7 @@ class Weights(NamedTuple):
 
     mesh: Mesh
     bearing: Array
-    step: Array  # outward, from 0 to STEPS
+    step: Array  # outward from the inner edge, from 1 to STEPS
     values: Array  # nodes × receptors [1/m²]: they multiply a plume's concentration times r²
 
     def coarser(self) -> Weights:
@@ -47,21 +54,21 @@ class Weights(NamedTuple):
         mesh = self.mesh._replace(bearings=self.mesh.bearings // 2)
         givers = [np.flatnonzero((self.bearing + side) % 2 == 0) for side in _REFINEMENT]
         takers = [
-            (self.bearing[own] + side) // 2 % mesh.bearings * _ROWS + self.step[own]
+            (self.bearing[own] + side) // 2 % mesh.bearings * _EDGE + self.step[own]
             for own, side in zip(givers, _REFINEMENT)
         ]
         nodes = np.unique(np.concatenate(takers))
         values = np.zeros((len(nodes), self.values.shape[1]), np.float32)
         for own, taker, share in zip(givers, takers, _REFINEMENT.values()):
             values[np.searchsorted(nodes, taker)] += share * self.values[own]
-        return Weights(mesh, *np.divmod(nodes, _ROWS), values)
+        return Weights(mesh, *np.divmod(nodes, _EDGE), values)
 
 
 class Entries(NamedTuple):
     """The weights that are not 0, for some views: each is one piece as one receptor sees it."""
 
     counts: Array  # for each view. Its entries follow each other
-    node: Array  # bearing × _ROWS + step
+    node: Array  # bearing × _EDGE + step
     weight: Array
 
     @classmethod
@@ -79,19 +86,19 @@ class Entries(NamedTuple):
         widths = np.maximum.reduceat(knot, heads) - least + 4
         column = knot + (np.cumsum(widths) - widths - least).repeat(sizes)
         # All the rows inward of a side count, since a receptor may lie inside the outline.
-        rows, size = row.max() + 3, widths.sum()
+        rows, size = _EDGE + 2, widths.sum()
         index = row * size + column + np.arange(3)[:, None] * size
         index = index + np.arange(4)[:, None, None]
         sums = np.bincount(index.ravel(), terms.ravel(), rows * size).reshape(rows, size)
-        for outer in range(rows - 1, 0, -1):
+        for outer in range(rows - 1, 2, -1):
             sums[outer - 1] += sums[outer]
-        sums[1] -= sums[0] / 2  # the first node's spline is cut in half by the ring's inner edge
+        sums = sums[2:-1]
         noise = _ROUNDING * np.maximum.reduceat(np.abs(terms[1, 1]), heads).repeat(widths)
-        column, step = np.divmod(np.flatnonzero((sums[1:] > noise).T), rows - 1)
+        column, step = np.divmod(np.flatnonzero((sums > noise).T), STEPS)
         own, number = unrolled(widths)
-        node = ((least[own] - 1 + number) % mesh.bearings * _ROWS)[column] + step
+        node = ((least[own] - 1 + number) % mesh.bearings * _EDGE)[column] + step + 1
         counts = np.bincount(view[heads][own][column], minlength=len(piece))
-        return cls(counts, node.astype(np.int32), sums[step + 1, column].astype(np.float32))
+        return cls(counts, node.astype(np.int32), sums[step, column].astype(np.float32))
 
     def gathered(self, mesh: Mesh, views: Array, columns: Array, shares: Array) -> Weights:
         """A share of some of the views, each added to a receptor's column."""
@@ -103,7 +110,7 @@ class Entries(NamedTuple):
         nodes = np.flatnonzero(used)
         index = ((np.cumsum(used) - 1) * width)[node] + columns.repeat(counts)
         values = np.bincount(index, self.weight[entry] * shares.repeat(counts), len(nodes) * width)
-        return Weights(mesh, *np.divmod(nodes, _ROWS), values.astype(np.float32).reshape(-1, width))
+        return Weights(mesh, *np.divmod(nodes, _EDGE), values.astype(np.float32).reshape(-1, width))
 
 
 def _patches(mesh: Mesh, outline: Outline, piece: Array, place: Array) -> tuple[Array, ...]:
@@ -118,22 +125,22 @@ def _patches(mesh: Mesh, outline: Outline, piece: Array, place: Array) -> tuple[
     view = view[halves.side]
     # A piece that is all beyond the ring adds nothing, unless it surrounds the receptor.
     winding = np.bincount(view, halves.sign * (halves.last - halves.first), len(piece))
-    felt = np.bincount(view, halves.nearest < 2 * mesh.inner, len(piece)) + np.abs(winding)
+    felt = np.bincount(view, halves.nearest < mesh.outer, len(piece)) + np.abs(winding)
     inner, outer = (
-        np.floor(between(np.log(radius / mesh.inner) / STEP, -1, STEPS)).astype(int)
+        np.floor(between(np.log(radius / mesh.inner) / STEP, -1, _EDGE)).astype(int)
         for radius in (halves.nearest, halves.farthest)
     )
     inner = np.maximum(inner, 0)
 
     half, number = unrolled((outer - inner + 1) * (felt[view] > 0.5))
     step, gap, sense = inner[half] + number, halves.gap[half], halves.sense[half]
-    circles = np.append(mesh.inner * np.exp(STEP * np.arange(STEPS + 1)), np.inf)
+    circles = np.append(mesh.inner * np.exp(STEP * np.arange(_EDGE + 1)), np.inf)
     angles = np.arccos(np.minimum(gap / circles[[step, step + 1],], 1))
     angles = between(angles, halves.first[half], halves.last[half])
     low, high = np.sort(halves.foot[half] + sense * angles, axis=0) / mesh.spacing
 
     own, number = unrolled((np.floor(high) - np.floor(low)).astype(int) + 1)
-    half, step = half[own], np.minimum(step[own], STEPS - 1)
+    half, step = half[own], np.minimum(step[own], STEPS)
     knot = np.floor(low)[own] + number
     begin = np.maximum(low[own] - knot, 0)
     length = np.minimum(high[own] - knot, 1) - begin
