@@ -48,8 +48,8 @@ class LayeredFormula:
         axis = spread.layered_axis(plume, hours[:, None], self.distance)
         self.axis = spread.Axis(*np.broadcast_arrays(*axis))
         self._slopes = [np.diff(one, append=one[:, -1:]) for one in self.axis]
-        bend = np.abs(np.diff(axis.rise, 2))
-        self._jumps = np.zeros(axis.rise.shape, bool)
+        bend = np.abs(np.diff(self.axis.rise, 2))
+        self._jumps = np.zeros(self.axis.rise.shape, bool)
         self._jumps[:, 1:-2] = np.minimum(bend[:, :-1], bend[:, 1:]) > (
             _JUMP * self.axis.first_sigma_z[:, 1:-2]
         )

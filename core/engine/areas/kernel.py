@@ -22,7 +22,7 @@ from .polar_map import PolarMap
 #: Of the distance: detail that a receptor cannot tell. It is under 1/100 of the narrowest σy.
 _UNSEEN = 1e-4
 _DETAIL_RATIO = 4.0  # between one level of detail and the next
-_TILES_IN_HILLS = 6  # at once, so that many cells share each kind of ground
+_VALUES_IN_HILLS = 24_000_000  # at once, so that many cells share each kind of ground
 
 
 class AreaKernel(Kernel):
@@ -81,14 +81,26 @@ class AreaKernel(Kernel):
         if not method.tabulate or self.element.fills_sector:
             yield from super().blocks(places, tiles, method)
             return
+        yield from self.without_gaps(self._by_mesh(places, tiles, method), places, tiles)
+
+    def _by_mesh(
+        self, places: Offsets, tiles: Sequence[slice], method: Method
+    ) -> Iterator[tuple[int, Block, Array]]:
+        """As `without_gaps` takes them."""
         hilly = self._feels_ground and bool(places.relief.any() or self.source.terraces)
-        polar = PolarMap(
-            self.element.single(), self.source.stack, self._outlines, method.sigmas, hilly
-        )
-        step = _TILES_IN_HILLS if hilly else 1
-        for first in range(0, len(tiles), step):
-            some = tiles[first : first + step]
-            start = some[0].start
-            hours, values = polar.block(places.take(slice(start, some[-1].stop)))
-            for number, tile in enumerate(some if hours.size else (), first):
-                yield number, Block(hours, values[..., tile.start - start : tile.stop - start])
+        polar = PolarMap(self.element.single(), self.source.stack, self._outlines, method, hilly)
+        size = channels(self.physics) * len(self.air) * (tiles[0].stop - tiles[0].start)
+        step = max(_VALUES_IN_HILLS // size, 1) if hilly else 1
+        # The tiles beside the source go together, since only they need the inner rings' tables.
+        distance = np.hypot(places.east, places.north)
+        order = np.argsort(np.minimum.reduceat(distance, [tile.start for tile in tiles])).tolist()
+        for first in range(0, len(order), step):
+            numbers = order[first : first + step]
+            cells = [np.arange(tiles[number].start, tiles[number].stop) for number in numbers]
+            values = polar.values(places.take(np.concatenate(cells)))
+            edges = np.cumsum([len(own) for own in cells])[:-1]
+            for number, own in zip(numbers, np.split(values, edges, axis=2)):
+                highest = own.max(axis=(0, 2))
+                if (hours := np.flatnonzero(highest)).size:
+                    gappy = np.flatnonzero(np.isnan(highest[hours]))
+                    yield number, Block(hours, own[:, hours]), gappy

@@ -1,4 +1,7 @@
-"""An area or a line over many hours and cells: each hour's plume times each cell's weights."""
+"""An area or a line over many hours and cells: each hour's plume times each cell's weights.
+
+The same sum gives a bound on its own error. Where that would show, the formula must be used.
+"""
 
 from __future__ import annotations
 
@@ -14,15 +17,19 @@ from ...physics.areas.outline import Outline, Outlines
 from ...physics.gaussian.formula import channels
 from ...physics.inputs import Stack
 from ..geometry.receptors import Offsets
-from ..kernels.kernel import Block
+from ..kernels.kernel import Method
+from .clusters import clusters
 from .polar_weights import STEP, Entries
 from .relief_nodes import ReliefNodes
 from .ring_plumes import RingPlumes
 
 _INNERMOST = NEAREST * math.exp(-STEP)  # m
-_UNSEEN = 0.025  # of the space between two bearings: detail that is left out of an outline
+#: Of the space between two bearings: detail that is left out of an outline. It is less where a
+#: result may be made of the edges of plumes.
+_UNSEEN = {False: 0.02, True: 0.005}
+_TOLERANCE = 0.01
 _PATCHES_A_PASS = 30_000
-_ENTRIES_A_PASS = 3_000_000
+_ENTRIES_A_PASS = 1_500_000
 _PAIRS_A_PASS = 500_000  # of a cell and a piece
 _FAR_FROM_LEVEL = 1000.0  # m
 
@@ -35,57 +42,84 @@ class _Ring(NamedTuple):
 
 class PolarMap:
     def __init__(
-        self, element: Element, stack: Stack, outlines: Outlines, sigmas: float, hilly: bool
+        self, element: Element, stack: Stack, outlines: Outlines, method: Method, hilly: bool
     ) -> None:
         self._element, self._stack, self._outlines = element, stack, outlines
-        self._sigmas, self._hilly = sigmas, hilly
+        self._method, self._hilly = method, hilly
         self._circles = outlines.within(0).circles()
         self._rings: dict[int, _Ring] = {}
 
-    def block(self, places: Offsets) -> Block:
-        order = np.argsort(places.relief * self._hilly, kind="stable")
-        east, north, relief, hill = places.take(order)
-        place, hours = east + 1j * north, len(self._element.direction)
-        values = np.zeros((channels(self._element.physics), hours, len(place)), np.float32)
-        reached = np.zeros(hours, bool)
+    def values(self, places: Offsets) -> Array:
+        """Channels × hours × places, and NaN where the formula must be used."""
+        place, hours = places.east + 1j * places.north, len(self._element.direction)
+        relief, hill = (one * self._hilly for one in (places.relief, places.hill))
+        found = np.zeros((2 * channels(self._element.physics), hours, len(place)), np.float32)
         for ring in map(self._ring, self._rings_between(place)):
-            for cell, base, entries in _lots(ring, place):
-                heights = ((one[cell] - base) * self._hilly for one in (relief, hill))
-                grounds = list(ring.ground.shared_out(*heights))
-                ring.plumes.prepare([ground.kind for ground in grounds])
-                for kind, views, shares in grounds:
-                    first = cell[views].min()
-                    weights = entries.gathered(ring.plumes.mesh, views, cell[views] - first, shares)
-                    some, found = ring.plumes.times(weights, kind)
-                    values[:, some, first : first + found.shape[2]] += found
-                    reached[some] = True
-        values = values.compress(reached, axis=1)
-        if self._hilly:
-            values = values.take(np.argsort(order), axis=2)
-        return Block(np.flatnonzero(reached), values)
+            _add_ring(ring, place, relief, hill, found)
+        values, errors = np.split(found, 2)
+        for channel, error in zip(values, errors):
+            channel[_doubtful(channel, error)] = np.nan
+        return values
 
     def _rings_between(self, place: Array) -> range:
         """Those in which some of the places may see some of the source."""
         middle, (centre, radius) = place.mean(), self._circles
         distance, radius = np.abs(centre - middle), radius + np.abs(place - middle).max()
-        nearest, farthest = (
-            math.floor(math.log2(max(limit, 1)))
-            for limit in (
-                (distance - radius).min() / NEAREST,
-                (distance + radius).max() / _INNERMOST,
-            )
-        )
+        limits = (distance - radius).min() / NEAREST, (distance + radius).max() / _INNERMOST
+        nearest, farthest = (math.floor(math.log2(max(limit, 1))) for limit in limits)
         return range(nearest, farthest + 1)
 
     def _ring(self, number: int) -> _Ring:
         if number not in self._rings:
             inner = _INNERMOST * 2**number
             reliefs = [0.0, -_FAR_FROM_LEVEL, _FAR_FROM_LEVEL] if self._hilly else [0.0]
-            plumes = RingPlumes(self._element, inner, self._sigmas, reliefs)
-            outline = self._outlines.within(_UNSEEN * plumes.mesh.spacing * inner)
+            plumes = RingPlumes(self._element, inner, self._method, reliefs)
+            unseen = _UNSEEN[self._method.meander_counts] * plumes.mesh.spacing * inner
             ground = ReliefNodes(self._stack, self._element.physics, inner)
-            self._rings[number] = _Ring(plumes, outline, ground)
+            self._rings[number] = _Ring(plumes, self._outlines.within(unseen), ground)
         return self._rings[number]
+
+
+def _doubtful(values: Array, errors: Array) -> Array:
+    """Hours × cells: where an error could show in the cell's highest hours, or in its mean."""
+    mean = values.mean(axis=0)
+    allowed = _TOLERANCE * np.where(errors.mean(axis=0) > _TOLERANCE * mean, mean, values.max(0))
+    doubtful = errors > allowed
+    doubtful[doubtful] = errors[doubtful] > _TOLERANCE * values[doubtful]
+    return doubtful
+
+
+def _add_ring(ring: _Ring, place: Array, relief: Array, hill: Array, found: Array) -> None:
+    """Add what one ring brings to some places, whose ground [m] counts from the source's base."""
+    mesh, (lowest, highest) = ring.plumes.mesh, _bases_in_sight(ring, place)
+    seeing = np.flatnonzero(lowest <= highest)
+    if not seeing.size:
+        return
+    ends = relief[seeing] - highest[seeing], relief[seeing] - lowest[seeing]
+    grounds = ring.ground.covering(*ends)
+    table = ring.plumes.table(grounds)
+    low, high = map(ring.ground.position, ends)
+    for cells in clusters(mesh, ring.outline, place[seeing], low, high):
+        cells = seeing[cells]
+        for column, base, entries in _lots(ring, place[cells]):
+            views, kinds, shares = grounds.shared_out(
+                relief[cells][column] - base, hill[cells][column] - base
+            )
+            weights = entries.gathered(mesh, views, kinds, column[views], shares)
+            hours, values = ring.plumes.times(weights, table)
+            index = hours[:, None] * len(place) + cells[: values.shape[2]]
+            for total, own in zip(found.reshape(len(found), -1), values):
+                total[index] += own
+
+
+def _bases_in_sight(ring: _Ring, place: Array) -> tuple[Array, Array]:
+    """The lowest and highest [m] among the pieces in each place's ring, or +∞ and -∞."""
+    lowest, highest = np.full(len(place), np.inf), np.full(len(place), -np.inf)
+    for cell, piece, _ in _views(ring, place):
+        first, base = np.flatnonzero(np.diff(cell, prepend=-1)), ring.outline.base[piece]
+        lowest[cell[first]] = np.minimum.reduceat(base, first)
+        highest[cell[first]] = np.maximum.reduceat(base, first)
+    return lowest, highest
 
 
 def _lots(ring: _Ring, place: Array) -> Iterator[tuple[Array, Array, Entries]]:
@@ -98,28 +132,31 @@ def _lots(ring: _Ring, place: Array) -> Iterator[tuple[Array, Array, Entries]]:
 
     lot: list[tuple[Array, ...]] = []
     size = 0
-    for cell, piece in _views(ring, place):
-        entries = Entries.of(ring.plumes.mesh, ring.outline, piece, place[cell])
-        lot.append((cell, piece, *entries))
-        size += len(entries.node)
-        if size > _ENTRIES_A_PASS:
-            yield joined()
-            lot, size = [], 0
+    for cell, piece, patches in _views(ring, place):
+        passes = min(math.ceil(patches / _PATCHES_A_PASS), len(cell))  # that fit the cache
+        for some in np.array_split(np.arange(len(cell)), passes):
+            entries = Entries.of(ring.plumes.mesh, ring.outline, piece[some], place[cell[some]])
+            lot.append((cell[some], piece[some], *entries))
+            size += len(entries.node)
+            if size > _ENTRIES_A_PASS:
+                yield joined()
+                lot, size = [], 0
     if size:
         yield joined()
 
 
-def _views(ring: _Ring, place: Array) -> Iterator[tuple[Array, Array]]:
-    """The pairs of a cell and a piece that may lie in its ring, as many as fit the cache."""
+def _views(ring: _Ring, place: Array) -> Iterator[tuple[Array, Array, float]]:
+    """Pairs of a cell and a piece that may lie in its ring, and about how many patches in all."""
     (centre, radius), mesh = ring.outline.circles(), ring.plumes.mesh
+    middle = centre.mean()
+    distance, reach = np.abs(place - middle), (np.abs(centre - middle) + radius).max()
+    near = np.flatnonzero((distance + reach > mesh.inner) & (distance - reach < mesh.outer))
     step = max(_PAIRS_A_PASS // len(centre), 1)
-    for first in range(0, len(place), step):
-        distance = np.abs(place[first : first + step, None] - centre)
+    for cells in np.split(near, range(step, len(near), step)):
+        distance = np.abs(place[cells, None] - centre)
         cell, piece = np.nonzero(
             (distance + radius > mesh.inner) & (distance - radius < mesh.outer)
         )
-        turns = radius[piece] / np.maximum(distance[cell, piece] * 2, radius[piece])
-        patches = (ring.outline.sides[piece] + mesh.bearings * turns).sum()
-        passes = min(math.ceil(patches / _PATCHES_A_PASS), len(cell))
-        for some in np.array_split(np.arange(len(cell)), passes) if passes else ():
-            yield first + cell[some], piece[some]
+        if cell.size:
+            turns = radius[piece] / np.maximum(distance[cell, piece] * 2, radius[piece])
+            yield cells[cell], piece, (ring.outline.sides[piece] + mesh.bearings * turns).sum()

@@ -42,26 +42,34 @@ class Mesh(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """For the nodes of a mesh that have any."""
+    """For the nodes of a mesh that have any, over each kind of ground."""
 
     mesh: Mesh
+    kind: Array
     bearing: Array
     step: Array  # outward from the inner edge, from 1 to STEPS
     values: Array  # nodes × receptors [1/m²]: they multiply a plume's concentration times r²
 
+    @classmethod
+    def of(cls, mesh: Mesh, nodes: Array, values: Array) -> Weights:
+        """For nodes numbered (kind × bearings + bearing) × _EDGE + step."""
+        column, step = np.divmod(nodes, _EDGE)
+        return cls(mesh, *np.divmod(column, mesh.bearings), step, values)
+
     def coarser(self) -> Weights:
         """For half as many bearings."""
         mesh = self.mesh._replace(bearings=self.mesh.bearings // 2)
+        rest = self.kind * mesh.bearings * _EDGE + self.step
         givers = [np.flatnonzero((self.bearing + side) % 2 == 0) for side in _REFINEMENT]
         takers = [
-            (self.bearing[own] + side) // 2 % mesh.bearings * _EDGE + self.step[own]
+            (self.bearing[own] + side) // 2 % mesh.bearings * _EDGE + rest[own]
             for own, side in zip(givers, _REFINEMENT)
         ]
         nodes = np.unique(np.concatenate(takers))
         values = np.zeros((len(nodes), self.values.shape[1]), np.float32)
         for own, taker, share in zip(givers, takers, _REFINEMENT.values()):
             values[np.searchsorted(nodes, taker)] += share * self.values[own]
-        return Weights(mesh, *np.divmod(nodes, _EDGE), values)
+        return Weights.of(mesh, nodes, values)
 
 
 class Entries(NamedTuple):
@@ -100,17 +108,22 @@ class Entries(NamedTuple):
         counts = np.bincount(view[heads][own][column], minlength=len(piece))
         return cls(counts, node.astype(np.int32), sums[step, column].astype(np.float32))
 
-    def gathered(self, mesh: Mesh, views: Array, columns: Array, shares: Array) -> Weights:
-        """A share of some of the views, each added to a receptor's column."""
-        counts = self.counts[views]
+    def gathered(
+        self, mesh: Mesh, views: Array, kinds: Array, columns: Array, shares: Array
+    ) -> Weights:
+        """Shares of the views, each over a kind of ground and added to a receptor's column."""
+        counts, first = self.counts[views], kinds.min()
         shift = np.cumsum(self.counts)[views] - np.cumsum(counts)
         entry = np.arange(counts.sum()) + shift.repeat(counts)
-        node, width = self.node[entry], int(columns.max()) + 1
+        a_kind, width = mesh.bearings * _EDGE, int(columns.max()) + 1
+        node = self.node[entry] + ((kinds - first) * a_kind).repeat(counts)
         used = np.bincount(node) > 0
         nodes = np.flatnonzero(used)
         index = ((np.cumsum(used) - 1) * width)[node] + columns.repeat(counts)
         values = np.bincount(index, self.weight[entry] * shares.repeat(counts), len(nodes) * width)
-        return Weights(mesh, *np.divmod(nodes, _EDGE), values.astype(np.float32).reshape(-1, width))
+        return Weights.of(
+            mesh, nodes + first * a_kind, values.astype(np.float32).reshape(-1, width)
+        )
 
 
 def _patches(mesh: Mesh, outline: Outline, piece: Array, place: Array) -> tuple[Array, ...]:

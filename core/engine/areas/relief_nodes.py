@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, between
 from ...physics.aermod.spread import NEAR_GROUND
 from ...physics.inputs import Stack
 from ...physics.options import Physics
@@ -20,10 +19,29 @@ _HIGHEST = 10_000.0  # m
 _MOST_STEPS, _MOST_SUMMITS = 120, 4  # over the release height
 
 
-class Ground(NamedTuple):
-    kind: tuple[float, float]  # the relief and the hill height scale [m]
-    members: Array  # of the places, those that take a share of it
-    shares: Array
+class Grounds(NamedTuple):
+    """Each relief with each summit is a kind of ground. They are numbered relief by relief."""
+
+    reliefs: Array  # m of a receptor above the source's base, in order
+    summits: Array  # m of its hill above it, in order
+
+    @property
+    def count(self) -> int:
+        return len(self.reliefs) * len(self.summits)
+
+    def shared_out(self, relief: Array, hill: Array) -> tuple[Array, Array, Array]:
+        """Places [m] between the kinds, as lists of a place, a kind and the share that it takes."""
+        if self.count == 1:
+            return np.arange(len(relief)), np.zeros(len(relief), int), np.ones(len(relief))
+        row, by_row = _neighbours(relief, self.reliefs)
+        column, by_column = _neighbours(hill - relief, self.summits)
+        kinds = (row[:, None] * len(self.summits) + column).ravel()
+        shares = (by_row[:, None] * by_column).ravel()
+        some = np.flatnonzero(shares > 1e-6)
+        return some % len(relief), kinds[some], shares[some]
+
+
+LEVEL = Grounds(np.zeros(1), np.zeros(1))
 
 
 class ReliefNodes:
@@ -34,7 +52,6 @@ class ReliefNodes:
 
     def __init__(self, stack: Stack, physics: Physics, distance: float) -> None:
         """For plumes that have gone at least some distance [m]."""
-        self._height = stack.height
         thinnest = math.hypot(stack.initial_sigma_z, 0.04 * distance**0.73)  # on a still night
         finest = _FINEST * thinnest
         count = math.log1p(_HIGHEST * _GROWTH / finest) / _GROWTH
@@ -47,31 +64,32 @@ class ReliefNodes:
         # A low plume takes other winds to a receptor that is low too, so its values jump there.
         jumps = [NEAR_GROUND - pole + side for pole in poles for side in (-1e-3, 1e-3)]
         jumps *= stack.height <= NEAR_GROUND
-        self._reliefs = np.unique([*(heights - poles[0]), 0.0, *jumps])
-        self._summits = min(math.ceil(stack.height / (2 * finest)), _MOST_SUMMITS)
+        self._reliefs = np.unique(np.round([*(heights - poles[0]), 0.0, *jumps], 4))
+        summits = min(math.ceil(stack.height / (2 * finest)), _MOST_SUMMITS)
+        self._summits = np.linspace(0, stack.height, summits + 1)
 
-    def shared_out(self, relief: Array, hill: Array) -> Iterator[Ground]:
-        """The kinds of ground that some places [m] lie between."""
-        if not relief.any():
-            yield Ground((0.0, 0.0), np.arange(len(relief)), np.ones(len(relief)))
-            return
-        over = np.clip((hill - relief) / (self._height or 1), 0, 1) * (relief > -self._height)
-        (row, by_row), (column, by_column) = (
-            _neighbours(np.interp(relief, self._reliefs, np.arange(len(self._reliefs)))),
-            _neighbours(over * self._summits),
+    def position(self, relief: Array) -> Array:
+        """Among the nodes, as fractional numbers."""
+        return _position(relief, self._reliefs)
+
+    def covering(self, lowest: Array, highest: Array) -> Grounds:
+        """The kinds for some ranges of relief [m], and one beyond to tell how smooth they are."""
+        if not (lowest.any() or highest.any()):
+            return LEVEL
+        count = len(self._reliefs)
+        first, stop = (
+            np.bincount(between(self.position(end) + beyond, 0, count).astype(int), None, count + 1)
+            for end, beyond in ((lowest, -1), (highest, 3))
         )
-        kinds = (row[:, None] * (_MOST_SUMMITS + 2) + column).ravel()
-        shares = (by_row[:, None] * by_column).ravel()
-        order = np.flatnonzero(shares > 1e-6)
-        order = order[np.argsort(kinds[order], kind="stable")]
-        for some in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1):
-            node, summit = divmod(int(kinds[some[0]]), _MOST_SUMMITS + 2)
-            ground = float(self._reliefs[node])
-            top = ground + self._height * summit / max(self._summits, 1)
-            yield Ground((ground, top), some % len(relief), shares[some])
+        return Grounds(self._reliefs[np.cumsum(first - stop)[:-1] > 0], self._summits)
 
 
-def _neighbours(position: Array) -> tuple[Array, Array]:
-    """The nodes on either side of fractional positions, and their shares."""
+def _position(values: Array, nodes: Array) -> Array:
+    return np.asarray(np.interp(values, nodes, np.arange(len(nodes))))
+
+
+def _neighbours(values: Array, nodes: Array) -> tuple[Array, Array]:
+    """The nodes on either side of some values, and their shares."""
+    position = _position(values, nodes)
     node = np.floor(position).astype(int)
     return np.stack([node, node + 1]), np.stack([node + 1 - position, position - node])

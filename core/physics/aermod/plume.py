@@ -87,7 +87,9 @@ class AermodPlume(PerHour):
         return np.asarray((1 - share) * risen + share * (start + self.penetrated_rise[hour]))
 
     def layered_rise(self, hour: Array, distance: Array) -> Array:
-        """The rise [m] at distances [m] in layered hours."""
+        """The rise [m] at distances [m] in layered hours. A volume's has only the hours' shape."""
+        if self.stack.is_volume:
+            return np.asarray(self.final_rise[hour])
         hour, distance = np.broadcast_arrays(hour, distance)
         rise, rising = self.final_rise[hour], distance < self.rise_distance[hour]
         if rising.any():

@@ -49,8 +49,8 @@ class GaussianElement:
     ) -> tuple[Array, Array]:
         """The whole emission's plume summed across the wind, in stacked channels, and its σy [m].
 
-        Hours and distances [m] are two lists, or a column and a row. Relief and hill height scales
-        [m] count from the element's base.
+        Hours and distances [m] are two lists, or the first and the last axis of a table. Relief and
+        hill height scales [m] count from the element's base.
         """
         plume = self.plume.take(hour)
         section = plume.section(distance)
@@ -88,8 +88,9 @@ class AermodElement:
         self, hour: Array, distance: Array, relief: Values, hill: Values
     ) -> tuple[Array, Array]:
         """As `GaussianElement.cut`."""
-        shape = np.broadcast(hour, distance).shape
-        values, sigma_y = np.zeros((channels(self.physics), *shape)), np.zeros(shape)
+        shape = np.broadcast(hour, distance, relief, hill).shape
+        values = np.zeros((channels(self.physics), *shape), distance.dtype)
+        sigma_y = np.zeros(shape, distance.dtype)
         mixed = self.formula.plume.mixed[hour.ravel()]
         for some in map(np.flatnonzero, (mixed, ~mixed)):
             x, t, h = (
