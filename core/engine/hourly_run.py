@@ -106,6 +106,7 @@ class Study:
         """
         hours, depths = self.calendar.hours, self.plan.needs.depths.items()
         high = all(depth <= 1 + _HIGH_RANKS * self.calendar.count(p, hours) for p, depth in depths)
+        ranked = bool(self.plan.needs.levels) or any(depth > 1 for _, depth in depths)
         sector = (self.air.wind_direction // _SECTOR).astype(int) % (360 // _SECTOR)
         factors = {id(source.hourly_factor): source.hourly_factor for source in self.sources}
         rarest = 1.0
@@ -116,9 +117,9 @@ class Study:
         if not (self.tabulate and high and rarest > 0) or self.plan.needs.levels:
             deepest = max((depth * period.hours for period, depth in depths), default=0)
             faint = rarest <= 0 or deepest > _MEANDER_RANKS * len(hours)
-            return Method(self.tabulate, WIDEST_IN_SIGMAS, faint)
+            return Method(self.tabulate, WIDEST_IN_SIGMAS, faint, ranked)
         edge = _EDGE[self.physics.model] * rarest
-        return Method(True, min(math.sqrt(-2 * math.log(edge)), WIDEST_IN_SIGMAS))
+        return Method(True, min(math.sqrt(-2 * math.log(edge)), WIDEST_IN_SIGMAS), ranked=ranked)
 
     @property
     def size_classes(self) -> int:

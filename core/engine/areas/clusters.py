@@ -17,11 +17,11 @@ _MOST_CELLS = 1024
 
 
 def clusters(
-    mesh: Mesh, outline: Outline, place: Array, low: Array, high: Array
+    mesh: Mesh, outline: Outline, place: Array, low: Array, high: Array, column: Array
 ) -> Iterator[Array]:
-    """Positions among some places. Each uses the kinds of ground from a low row to a high one.
+    """Positions among some places. Each uses the kinds of ground in a column, from low to high.
 
-    A cluster is halved across the bearing, the distance or the relief for as long as that pays.
+    A cluster is halved by bearing, distance, relief or summit for as long as that pays.
     """
     corners = outline.start
     centre = complex(*((axis.min() + axis.max()) / 2 for axis in (corners.real, corners.imag)))
@@ -29,9 +29,9 @@ def clusters(
     radius = np.abs(place - centre) / (1.5 * mesh.inner)
     turn = np.angle((place - centre) * np.conj((place - centre).mean() or 1))
     # In nodes: where each cell lies, how far its own weights reach, and how far any can.
-    position = np.stack([turn * radius / mesh.spacing, radius / STEP, (low + high) / 2])
-    own = np.array([size / mesh.spacing + 4, size / STEP / 2 + 2, (high - low).mean() + 1])
-    most = np.array([mesh.bearings, STEPS, np.inf])
+    position = np.stack([turn * radius / mesh.spacing, radius / STEP, (low + high) / 2, column])
+    own = np.array([size / mesh.spacing + 4, size / STEP / 2 + 2, (high - low).mean() + 1, 1])
+    most = np.array([mesh.bearings, STEPS, np.inf, np.inf])
 
     def nodes(members: Array) -> float:
         return float(np.minimum(own + np.ptp(position[:, members], axis=1), most).prod())
@@ -45,10 +45,16 @@ def clusters(
         whole, middle = cost(members), len(members) // 2
         too_large = len(members) > _MOST_CELLS or nodes(members) * len(members) > _MOST_WEIGHTS
         if middle and (too_large or whole > 3 * _START):
-            orders = members[np.argpartition(position[:, members], middle)]
-            halves = min(
-                (np.split(order, [middle]) for order in orders), key=lambda two: cost(*two)
-            )
+            orders = members[np.argpartition(position[:3, members], middle)]
+            options = [np.split(order, [middle]) for order in orders]
+            if np.ptp(own_column := column[members]):  # most cells have the highest summit
+                options.append(
+                    [
+                        members[own_column == own_column.max()],
+                        members[own_column < own_column.max()],
+                    ]
+                )
+            halves = min(options, key=lambda two: cost(*two))
             if too_large or cost(*halves) < whole:
                 waiting += halves
                 continue

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -81,12 +82,6 @@ class AreaKernel(Kernel):
         if not method.tabulate or self.element.fills_sector:
             yield from super().blocks(places, tiles, method)
             return
-        yield from self.without_gaps(self._by_mesh(places, tiles, method), places, tiles)
-
-    def _by_mesh(
-        self, places: Offsets, tiles: Sequence[slice], method: Method
-    ) -> Iterator[tuple[int, Block, Array]]:
-        """As `without_gaps` takes them."""
         hilly = self._feels_ground and bool(places.relief.any() or self.source.terraces)
         polar = PolarMap(self.element.single(), self.source.stack, self._outlines, method, hilly)
         size = channels(self.physics) * len(self.air) * (tiles[0].stop - tiles[0].start)
@@ -94,13 +89,16 @@ class AreaKernel(Kernel):
         # The tiles beside the source go together, since only they need the inner rings' tables.
         distance = np.hypot(places.east, places.north)
         order = np.argsort(np.minimum.reduceat(distance, [tile.start for tile in tiles])).tolist()
-        for first in range(0, len(order), step):
-            numbers = order[first : first + step]
+
+        def together(numbers: list[int]) -> Iterator[tuple[int, Block, Array]]:
             cells = [np.arange(tiles[number].start, tiles[number].stop) for number in numbers]
-            values = polar.values(places.take(np.concatenate(cells)))
+            values = polar.values(places.take(np.concatenate(cells)), self.stopped)
             edges = np.cumsum([len(own) for own in cells])[:-1]
             for number, own in zip(numbers, np.split(values, edges, axis=2)):
                 highest = own.max(axis=(0, 2))
-                if (hours := np.flatnonzero(highest)).size:
-                    gappy = np.flatnonzero(np.isnan(highest[hours]))
-                    yield number, Block(hours, own[:, hours]), gappy
+                hours = np.flatnonzero(highest)
+                gappy = np.flatnonzero(np.isnan(highest[hours]))
+                yield number, Block(hours, own.take(hours, axis=1)), gappy
+
+        lots = (together(order[first : first + step]) for first in range(0, len(order), step))
+        yield from self.without_gaps(itertools.chain.from_iterable(lots), places, tiles)

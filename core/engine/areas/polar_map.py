@@ -6,7 +6,7 @@ The same sum gives a bound on its own error. Where that would show, the formula 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,20 +17,24 @@ from ...physics.areas.outline import Outline, Outlines
 from ...physics.gaussian.formula import channels
 from ...physics.inputs import Stack
 from ..geometry.receptors import Offsets
-from ..kernels.kernel import Method
+from ..kernels.kernel import Block, Method
 from .clusters import clusters
-from .polar_weights import STEP, Entries
+from .polar_weights import STEP, Entries, Weights
 from .relief_nodes import ReliefNodes
 from .ring_plumes import RingPlumes
+from .ring_tables import RingTable
 
 _INNERMOST = NEAREST * math.exp(-STEP)  # m
 #: Of the space between two bearings: detail that is left out of an outline. It is less where a
 #: result may be made of the edges of plumes.
 _UNSEEN = {False: 0.02, True: 0.005}
-_TOLERANCE = 0.01
+_TOLERANCE = 0.012
+#: Of a cell's highest hour, without ranks and with them. A fainter hour may be out by as much as
+#: one at this level.
+_FAINT = {False: 0.5, True: 0.05}
 _PATCHES_A_PASS = 30_000
 _ENTRIES_A_PASS = 1_500_000
-_PAIRS_A_PASS = 500_000  # of a cell and a piece
+_PAIRS_A_PASS = 500_000  # of a cell and a piece or an hour
 _FAR_FROM_LEVEL = 1000.0  # m
 
 
@@ -49,16 +53,25 @@ class PolarMap:
         self._circles = outlines.within(0).circles()
         self._rings: dict[int, _Ring] = {}
 
-    def values(self, places: Offsets) -> Array:
+    def values(self, places: Offsets, stopped: Callable[[], bool]) -> Array:
         """Channels × hours × places, and NaN where the formula must be used."""
         place, hours = places.east + 1j * places.north, len(self._element.direction)
         relief, hill = (one * self._hilly for one in (places.relief, places.hill))
-        found = np.zeros((2 * channels(self._element.physics), hours, len(place)), np.float32)
+        shape = channels(self._element.physics), hours, len(place)
+        values, errors = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
         for ring in map(self._ring, self._rings_between(place)):
-            _add_ring(ring, place, relief, hill, found)
-        values, errors = np.split(found, 2)
-        for channel, error in zip(values, errors):
-            channel[_doubtful(channel, error)] = np.nan
+            for cells, weights, table in _weighed(ring, place, relief, hill):
+                if stopped():
+                    return np.zeros_like(values)
+                for found, error in ring.plumes.times(weights, table):
+                    _add(values, found, cells)
+                    _add(errors, error, cells)
+        rough = np.flatnonzero(errors.any(axis=(0, 2)))
+        faint = _FAINT[self._method.ranked] * values.max(axis=1, keepdims=True)
+        for some in np.array_split(rough, 1 + len(rough) * len(place) // _PAIRS_A_PASS):
+            own = values[:, some]
+            own[errors[:, some] > _TOLERANCE * np.maximum(own, faint)] = np.nan
+            values[:, some] = own
         return values
 
     def _rings_between(self, place: Array) -> range:
@@ -80,17 +93,16 @@ class PolarMap:
         return self._rings[number]
 
 
-def _doubtful(values: Array, errors: Array) -> Array:
-    """Hours × cells: where an error could show in the cell's highest hours, or in its mean."""
-    mean = values.mean(axis=0)
-    allowed = _TOLERANCE * np.where(errors.mean(axis=0) > _TOLERANCE * mean, mean, values.max(0))
-    doubtful = errors > allowed
-    doubtful[doubtful] = errors[doubtful] > _TOLERANCE * values[doubtful]
-    return doubtful
+def _add(total: Array, block: Block, cells: Array) -> None:
+    index = block.hours[:, None] * total.shape[2] + cells
+    for channel, added in zip(total, block.values):
+        channel.ravel()[index] += added
 
 
-def _add_ring(ring: _Ring, place: Array, relief: Array, hill: Array, found: Array) -> None:
-    """Add what one ring brings to some places, whose ground [m] counts from the source's base."""
+def _weighed(
+    ring: _Ring, place: Array, relief: Array, hill: Array
+) -> Iterator[tuple[Array, Weights, RingTable]]:
+    """Some of the places at a time, with their weights in a ring and the table for those."""
     mesh, (lowest, highest) = ring.plumes.mesh, _bases_in_sight(ring, place)
     seeing = np.flatnonzero(lowest <= highest)
     if not seeing.size:
@@ -99,17 +111,14 @@ def _add_ring(ring: _Ring, place: Array, relief: Array, hill: Array, found: Arra
     grounds = ring.ground.covering(*ends)
     table = ring.plumes.table(grounds)
     low, high = map(ring.ground.position, ends)
-    for cells in clusters(mesh, ring.outline, place[seeing], low, high):
-        cells = seeing[cells]
-        for column, base, entries in _lots(ring, place[cells]):
-            views, kinds, shares = grounds.shared_out(
-                relief[cells][column] - base, hill[cells][column] - base
-            )
-            weights = entries.gathered(mesh, views, kinds, column[views], shares)
-            hours, values = ring.plumes.times(weights, table)
-            index = hours[:, None] * len(place) + cells[: values.shape[2]]
-            for total, own in zip(found.reshape(len(found), -1), values):
-                total[index] += own
+    column = ring.ground.summit_position((hill - relief)[seeing])
+    for members in clusters(mesh, ring.outline, place[seeing], low, high, column):
+        cells = seeing[members]
+        for own, base, entries in _lots(ring, place[cells]):
+            ground = (one[cells[own]] - base for one in (relief, hill))
+            views, kinds, shares = grounds.shared_out(*ground)
+            weights = entries.gathered(mesh, views, kinds, own[views] - own[0], shares)
+            yield cells[own[0] : own[-1] + 1], weights, table
 
 
 def _bases_in_sight(ring: _Ring, place: Array) -> tuple[Array, Array]:

@@ -14,8 +14,10 @@ from ...physics.options import Physics
 from ...physics.particles import REFERENCE_HEIGHT
 
 _FINEST = 0.17  # of the thinnest plume's σz
-_GROWTH = 0.05  # of the distance from the plume
+#: Of the distance from the plume. Under the source's base there are no jumps.
+_GROWTH_BELOW, _GROWTH_ABOVE = 0.2, 0.05
 _HIGHEST = 10_000.0  # m
+ASTRIDE = 0.004  # m. Nodes are closer only on either side of a jump, and nothing lies between those
 _MOST_STEPS, _MOST_SUMMITS = 120, 4  # over the release height
 
 
@@ -26,12 +28,12 @@ class Grounds(NamedTuple):
     summits: Array  # m of its hill above it, in order
 
     @property
-    def count(self) -> int:
+    def kinds(self) -> int:
         return len(self.reliefs) * len(self.summits)
 
     def shared_out(self, relief: Array, hill: Array) -> tuple[Array, Array, Array]:
         """Places [m] between the kinds, as lists of a place, a kind and the share that it takes."""
-        if self.count == 1:
+        if self.kinds == 1:
             return np.arange(len(relief)), np.zeros(len(relief), int), np.ones(len(relief))
         row, by_row = _neighbours(relief, self.reliefs)
         column, by_column = _neighbours(hill - relief, self.summits)
@@ -54,17 +56,21 @@ class ReliefNodes:
         """For plumes that have gone at least some distance [m]."""
         thinnest = math.hypot(stack.initial_sigma_z, 0.04 * distance**0.73)  # on a still night
         finest = _FINEST * thinnest
-        count = math.log1p(_HIGHEST * _GROWTH / finest) / _GROWTH
-        away = finest / _GROWTH * np.expm1(_GROWTH * np.arange(count + 1))
+        below, above = (
+            finest / rate * np.expm1(rate * np.arange(math.log1p(_HIGHEST * rate / finest) / rate))
+            for rate in (_GROWTH_BELOW, _GROWTH_ABOVE)
+        )
         steps = min(math.ceil(stack.height / finest), _MOST_STEPS)
         heights = np.concatenate(
-            [-away, np.linspace(0, stack.height, steps + 1), stack.height + away]
+            [-below, np.linspace(0, stack.height, steps + 1), stack.height + above]
         )
         poles = [physics.receptor_height] + [REFERENCE_HEIGHT] * bool(physics.particles)
         # A low plume takes other winds to a receptor that is low too, so its values jump there.
-        jumps = [NEAR_GROUND - pole + side for pole in poles for side in (-1e-3, 1e-3)]
-        jumps *= stack.height <= NEAR_GROUND
-        self._reliefs = np.unique(np.round([*(heights - poles[0]), 0.0, *jumps], 4))
+        reliefs = np.append(heights - poles[0], 0.0)
+        for jump in {NEAR_GROUND - pole for pole in poles if stack.height <= NEAR_GROUND}:
+            astride = jump - ASTRIDE / 4, jump + ASTRIDE / 4
+            reliefs = np.append(reliefs[np.abs(reliefs - jump) > 2 * ASTRIDE], astride)
+        self._reliefs = np.unique(reliefs.round(4))
         summits = min(math.ceil(stack.height / (2 * finest)), _MOST_SUMMITS)
         self._summits = np.linspace(0, stack.height, summits + 1)
 
@@ -72,14 +78,18 @@ class ReliefNodes:
         """Among the nodes, as fractional numbers."""
         return _position(relief, self._reliefs)
 
+    def summit_position(self, height: Array) -> Array:
+        """The same for a hill's height above a receptor [m]."""
+        return _position(height, self._summits)
+
     def covering(self, lowest: Array, highest: Array) -> Grounds:
-        """The kinds for some ranges of relief [m], and one beyond to tell how smooth they are."""
+        """The kinds for some ranges of relief [m], and two beyond to tell how smooth it is."""
         if not (lowest.any() or highest.any()):
             return LEVEL
         count = len(self._reliefs)
         first, stop = (
             np.bincount(between(self.position(end) + beyond, 0, count).astype(int), None, count + 1)
-            for end, beyond in ((lowest, -1), (highest, 3))
+            for end, beyond in ((lowest, -2), (highest, 4))
         )
         return Grounds(self._reliefs[np.cumsum(first - stop)[:-1] > 0], self._summits)
 
@@ -91,5 +101,7 @@ def _position(values: Array, nodes: Array) -> Array:
 def _neighbours(values: Array, nodes: Array) -> tuple[Array, Array]:
     """The nodes on either side of some values, and their shares."""
     position = _position(values, nodes)
-    node = np.floor(position).astype(int)
-    return np.stack([node, node + 1]), np.stack([node + 1 - position, position - node])
+    node = position.astype(int)
+    way, gap = position - node, np.diff(nodes, append=np.inf)[node]
+    way = np.where(gap < ASTRIDE, way > 0.5001, way)
+    return np.stack([node, node + 1]), np.stack([1 - way, way])

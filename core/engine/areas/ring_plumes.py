@@ -9,18 +9,20 @@ import numpy as np
 
 from ...arrays import Array, between
 from ...physics.areas.element import Element
-from ..kernels.kernel import Method
+from ..kernels.kernel import Block, Method
 from .polar_weights import Mesh, Weights
 from .relief_nodes import LEVEL, Grounds
 from .ring_tables import INNER_NODES, RingTable, distances
 
-#: Of a plume's angular spread, at most. It is less where a result may be made of its edges.
-_SPACING = {False: 0.85, True: 0.65}
-_FEWEST_BEARINGS, _MOST_BEARINGS = 64, 8192
+#: The widest spacing of the bearings, as a share of a plume's angular spread, and their least
+#: count. They are closer where a result may be made of the edges of plumes.
+_FINENESS = {False: (0.85, 64), True: (0.65, 128)}
+_MOST_BEARINGS = 8192
 _SECTOR = 8  # bearings. Hours whose winds lie in one sector are multiplied together
 #: At y from the axis, the splines miss by up to (y²/2σy²)² times these: with any spacing, and more
 #: with the widest.
 _EDGE_ERRORS = 0.0005, 0.0006
+_SLIGHT = 0.007  # an error that is not worth adding up
 
 
 class RingPlumes:
@@ -33,9 +35,10 @@ class RingPlumes:
         hours = np.arange(len(self._upwind))[:, None]
         spread = np.array([element.cut(hours, distance, one, one)[1] for one in reliefs]) / distance
         self._reach = np.arctan(method.sigmas * spread.max(axis=(0, 2)))
-        widest = _SPACING[method.meander_counts] * spread.min(axis=(0, 2))
-        needed = between(2 * math.pi / widest, _FEWEST_BEARINGS, _MOST_BEARINGS)
-        coarsest = 2 ** int(math.log2(needed.max() / _FEWEST_BEARINGS))
+        share, fewest = _FINENESS[method.meander_counts]
+        widest = share * spread.min(axis=(0, 2))
+        needed = between(2 * math.pi / widest, fewest, _MOST_BEARINGS)
+        coarsest = 2 ** int(math.log2(needed.max() / fewest))
         self.mesh = Mesh(inner, math.ceil(needed.max() / coarsest) * coarsest)
         #: How often each hour lets the bearings be halved.
         self._level = np.minimum(np.log2(self.mesh.bearings / needed), math.log2(coarsest))
@@ -52,27 +55,29 @@ class RingPlumes:
         """Only that of level ground is kept, because the others are large."""
         if grounds is LEVEL and self._over_level is not None:
             return self._over_level
-        table = RingTable.of(self._element, self.mesh.inner, grounds, self._spacing)
+        table = RingTable.of(self._element, self.mesh.inner, grounds, self._spacing, self._edges)
         if grounds is LEVEL:
             self._over_level = table
         return table
 
-    def times(self, weights: Weights, table: RingTable) -> tuple[Array, Array]:
-        """The hours that bring anything, and the table's rows × those hours × the receptors."""
-        hours = self._order[self._reaching(weights)[self._order]]
-        found = np.empty((2 * len(table.axis), len(hours), weights.values.shape[1]), np.float32)
-        for some, own in self._groups(hours, weights):
-            bearing = (own.bearing * own.mesh.spacing).astype(np.float32)
-            upwind, rows = self._upwind[hours[some]], hours[some]
+    def times(self, weights: Weights, table: RingTable) -> Iterator[tuple[Block, Block]]:
+        """What some hours at a time bring to the weights' receptors, and how much may be wrong."""
+        reaching = self._order[self._reaching(weights)[self._order]]
+        for hours, own in self._groups(reaching, weights):
+            bearing, upwind = (
+                (own.bearing * own.mesh.spacing).astype(np.float32),
+                self._upwind[hours],
+            )
             middle, half = (upwind[-1] + upwind[0]) / 2, (upwind[-1] - upwind[0]) / 2
-            reach = half + self._reach[rows].max()
+            reach = half + self._reach[hours].max()
             nodes = np.flatnonzero(np.cos(bearing - middle) >= math.cos(reach))
             angle = bearing[nodes] - upwind[:, None]
-            plumes = table.read(rows, own.kind[nodes], own.step[nodes], angle, self._edges[rows])
+            plumes, error = table.read(hours, own.kind[nodes], own.step[nodes], angle)
+            rough = error.max(axis=1, initial=0) > _SLIGHT
+            rows = np.concatenate([plumes, plumes[:, rough] * error[rough]], axis=1)
             # Unlike a matrix product, this starts no threads and does not depend on the BLAS.
-            product = np.einsum("hn,nr->hr", np.concatenate(plumes), own.values[nodes])
-            found[:, some] = product.reshape(len(found), len(rows), -1)
-        return hours, found
+            found = np.einsum("khn,nr->khr", rows, own.values[nodes])
+            yield Block(hours, found[:, : len(hours)]), Block(hours[rough], found[:, len(hours) :])
 
     def _reaching(self, weights: Weights) -> Array:
         """Whether each hour's plume comes from any bearing that has weight."""
@@ -85,9 +90,9 @@ class RingPlumes:
         gap = np.minimum(bearings[after] - upwind, upwind - bearings[after - 1])
         return np.asarray(gap <= self._reach)
 
-    def _groups(self, hours: Array, weights: Weights) -> Iterator[tuple[slice, Weights]]:
+    def _groups(self, hours: Array, weights: Weights) -> Iterator[tuple[Array, Weights]]:
         edges = np.flatnonzero(np.diff(self._group[hours], prepend=-1, append=-1)).tolist()
         for first, last in zip(edges, edges[1:]):
             while weights.mesh.bearings > self.mesh.bearings >> self._level[hours[first]]:
                 weights = weights.coarser()
-            yield slice(first, last), weights
+            yield hours[first:last], weights

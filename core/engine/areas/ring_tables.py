@@ -12,13 +12,14 @@ from ...physics.areas.element import NEAREST, Element
 from ...physics.distributions import SQRT_TWO_PI
 from ...physics.gaussian.formula import channels
 from .polar_weights import STEP, STEPS
-from .relief_nodes import Grounds
+from .relief_nodes import ASTRIDE, Grounds
 
 #: Off the axis, a node is less far downwind than the ring. The tables reach in with wider steps.
 INNER_NODES, _INNER_STEP = 6, 3
 _NODES = np.append(_INNER_STEP * np.arange(-INNER_NODES, 0), np.arange(STEPS + 2))
 _LEAST_LOGARITHM = -45.0  # so that no product with a weight underflows, which is slow
 _NODES_A_PASS = 60_000
+_ROUGHEST = 25.0  # the logarithm of a jump, at most
 _FAINTEST = 8.0  # q, beyond which a plume's errors do not count
 
 
@@ -28,51 +29,62 @@ def distances(inner: float) -> Array:
 
 
 class RingTable(NamedTuple):
-    """In single precision, and but for the last as hours × kinds of ground × distances.
+    """In single precision, as hours × nodes, which are kinds of ground × distances.
 
     At an angle θ off its axis, a plume is weaker by exp(-q - flank q²), with q = narrowness tan²θ.
+    Between the nodes, the share of it that may be wrong is roughness + flank_roughness q².
     """
 
     inner: float  # m
-    axis: Array  # for each channel, the logarithm of the value on the axis times x²
-    roughness: Array  # the share by which any channel may be out between the nodes
+    axis: list[Array]  # for each channel, the logarithm of the value on the axis times x²
     narrowness: Array  # about x² / 2σy²
-    flank: Array  # for each hour
+    roughness: Array
+    flank: Array  # hours × 1
+    flank_roughness: Array  # hours × kinds
 
     @classmethod
-    def of(cls, element: Element, inner: float, grounds: Grounds, spacing: Array) -> RingTable:
-        """For hours whose bearings are some radians apart."""
+    def of(
+        cls, element: Element, inner: float, grounds: Grounds, spacing: Array, edges: Array
+    ) -> RingTable:
+        """Each hour's bearings are some radians apart, which adds `edges` to flank_roughness."""
         distance, count = distances(inner), len(spacing)
         relief = grounds.reliefs.astype(np.float32)[:, None, None]
         hill = relief + grounds.summits.astype(np.float32)[:, None]
         shape = count, len(grounds.reliefs), len(grounds.summits), len(distance)
-        tables = np.empty((channels(element.physics) + 2, *shape), np.float32)
-        axis, (roughness, narrowness), flank = tables[:-2], tables[-2:], np.empty_like(spacing)
-        step = max(_NODES_A_PASS // (grounds.count * len(distance)), 1)
+        axis = np.empty((channels(element.physics), *shape), np.float32)
+        narrowness, roughness = np.empty((2, *shape), np.float32)
+        flank, flank_roughness = np.empty(count, np.float32), np.empty(shape[:3], np.float32)
+        step = max(_NODES_A_PASS // (grounds.kinds * len(distance)), 1)
         for first in range(0, count, step):
             some = slice(first, first + step)
             hours = np.arange(count)[some, None, None, None]
             values, sigma_y = element.cut(hours, distance, relief, hill)
             sigma_y = sigma_y[:, :, :1]  # which no hill changes
             on_axis = _logarithm(values * (distance * distance / (SQRT_TWO_PI * sigma_y)))
-            roughness[some] = np.minimum(
-                _roughness(on_axis, -1, _NODES, 1)
-                + _roughness(on_axis, -2, grounds.summits)
-                + _roughness(on_axis, -3, grounds.reliefs),
-                1,
-            ).max(axis=0)
+            narrow = (distance / sigma_y) ** 2 / 2
             gain, narrowness[some], flanks = _sharpened(
-                on_axis[0], (distance / sigma_y) ** 2 / 2, spacing[hours] ** 2 / 3
+                on_axis[0, :, :, :1], narrow, spacing[hours] ** 2 / 3
             )
             axis[:, some] = on_axis + gain
             flank[some] = flanks[..., INNER_NODES:].mean(axis=(1, 2, 3))
-        tables = tables.reshape(len(tables), count, -1)
-        return cls(inner, tables[:-2], tables[-2], tables[-1], flank)
+            error = _roughness(on_axis, -3, grounds.reliefs) + _roughness(on_axis, -1, _NODES, 1)
+            error = (error + _roughness(on_axis, -2, grounds.summits)).max(axis=0)
+            error += 2 * _roughness(np.log(narrow), -1, _NODES, 1)  # as at 2 σy from the axis
+            roughness[some] = np.expm1(np.minimum(error, _ROUGHEST))
+            flank_roughness[some] = _roughness(np.log(narrow[..., -1]), 1, grounds.reliefs)
+        return cls(
+            inner,
+            list(axis.reshape(len(axis), count, -1)),
+            narrowness.reshape(count, -1),
+            roughness.reshape(count, -1),
+            flank[:, None],
+            flank_roughness.reshape(count, -1) + edges[:, None],
+        )
 
-    def read(self, hours: Array, kind: Array, step: Array, angle: Array, edges: Array) -> Array:
+    def read(self, hours: Array, kind: Array, step: Array, angle: Array) -> tuple[Array, Array]:
         """The value times r² at angles off the axis [radians], as channels × hours × nodes.
 
-        The channels' errors follow them. `edges` times q² is each hour's from the splines.
+        Then the share of it that may be wrong, as hours × nodes.
         """
         cosine = np.maximum(np.cos(angle), 0.01)
         shrink = np.log(cosine)
@@ -88,15 +100,14 @@ class RingTable(NamedTuple):
             return np.asarray(lower + way * (table.ravel()[1:].take(index, mode="wrap") - lower))
 
         q = between_nodes(self.narrowness) * (1 / (cosine * cosine) - 1)
-        fall = q * (1 + self.flank[hours, None] * q) + 2 * shrink
+        fall = q * (1 + self.flank[hours] * q) + 2 * shrink
         exponent = np.stack([between_nodes(channel) - fall for channel in self.axis])
         values = np.exp(np.maximum(exponent, _LEAST_LOGARITHM)) * (exponent > _LEAST_LOGARITHM + 1)
         if self.inner < 16 * NEAREST:  # a node stands for a step, of which only a part may count
             values *= between(downwind + (0.5 + math.log(self.inner / NEAREST) / STEP), 0, 1)
         error = self.roughness.take(index + (way > 0.5), mode="wrap")
-        if edges.any():
-            error += edges[:, None] * q * q
-        return np.concatenate([values, values * (error * (q < _FAINTEST))])
+        error += self.flank_roughness[hours].take(kind, axis=1) * q * q
+        return values, error * (q < _FAINTEST)
 
 
 def _sharpened(axis: Array, narrowness: Array, variance: Array) -> tuple[Array, Array, Array]:
@@ -122,22 +133,27 @@ def _logarithm(values: Array) -> Array:
 
 
 def _roughness(logarithm: Array, axis: int, nodes: Array, width: float | None = None) -> Array:
-    """The share by which a straight line from each node may miss, along one axis of a table.
+    """How far a straight line from each node may miss a logarithm, along one axis of its table.
 
-    The lines span the nodes' own gaps, or some other width. A curve or a corner between two nodes
-    bends the table at both of them, and a jump bends it opposite ways.
+    The lines span the nodes' own gaps, or some other width. Where there is a corner or a jump
+    between two nodes, the table bends otherwise at both than at their neighbours.
     """
-    if len(nodes) < 2:
+    if logarithm.shape[axis] < 2:
         return np.zeros((), np.float32)
-    table = np.moveaxis(logarithm, axis, 0)
+    table = np.ascontiguousarray(np.moveaxis(logarithm, axis, 0))
     gap = np.diff(nodes).astype(np.float32).reshape(-1, *[1] * (table.ndim - 1))
     slope = np.diff(table, axis=0) / gap
     error = np.square(slope * (width or gap)) / 8
-    if len(nodes) > 2:
-        bend = np.diff(slope, axis=0)
-        bend = np.concatenate([bend[:1], bend, bend[-1:]])
-        least = np.minimum(np.abs(bend[:-1]), np.abs(bend[1:])) * gap
-        error += least * np.where(bend[:-1] * bend[1:] < 0, np.float32(0.5), np.float32(0.125))
-    error *= gap > 0.005  # nodes are so close only on either side of a known jump
-    error = np.concatenate([error[:1], error, error[-1:]])
+    if len(nodes) > 3:
+        bend = np.diff(slope, axis=0) / ((gap[1:] + gap[:-1]) / 2)
+        change = _padded(_padded(np.abs(np.diff(bend, axis=0))))
+        bend = _padded(bend)
+        least = np.copysign(np.minimum(np.abs(bend[:-1]), np.abs(bend[1:])), bend[1:])
+        error = np.abs(error + least * (gap * gap / 8))
+        error += np.minimum(change[:-2], change[2:]) * (gap * gap / 2)
+    error = _padded(error * (gap >= ASTRIDE))
     return np.moveaxis(np.maximum(error[:-1], error[1:]), 0, axis)
+
+
+def _padded(table: Array) -> Array:
+    return np.concatenate([table[:1], table, table[-1:]])

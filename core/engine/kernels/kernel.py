@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -43,6 +43,7 @@ class Method(NamedTuple):
     tabulate: bool  # whether tables may stand in for the formula
     sigmas: float  # how far from its axis a plume is followed, at least
     meander_counts: bool = False  # whether a result may be of hours that all blow elsewhere
+    ranked: bool = False  # whether ranks or counts are wanted, beside means and highest values
 
     @property
     def dtype(self) -> type:
@@ -98,6 +99,8 @@ class Kernel:
     def __init__(self, source: Source, atmosphere: Atmosphere) -> None:
         self.source, self.atmosphere = source, atmosphere
         self.air, self.physics = atmosphere.air, atmosphere.physics
+        #: Whether the run was cancelled, for a kernel that takes long over one block.
+        self.stopped: Callable[[], bool] = lambda: False
 
     def at(self, hour: Array, places: Offsets) -> Arrival:
         """The plain formula, for a list of hours and as many places."""

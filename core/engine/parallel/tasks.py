@@ -141,6 +141,7 @@ class _Stretch:
             for hours in np.array_split(running, lots) if lots and not task.pulse.stop else ():
                 places = task.receptors.seen_from(source)
                 kernel = kernel_for(source, own if len(hours) == len(own.air) else own.take(hours))
+                kernel.stopped = lambda: task.pulse.stop
                 for tile, block in kernel.blocks(places, task.tiles, task.method):
                     if task.pulse.stop:
                         return
