@@ -69,7 +69,8 @@ class RingTable(NamedTuple):
             flank[some] = flanks[..., INNER_NODES:].mean(axis=(1, 2, 3))
             error = _roughness(on_axis, -3, grounds.reliefs) + _roughness(on_axis, -1, _NODES, 1)
             error = (error + _roughness(on_axis, -2, grounds.summits)).max(axis=0)
-            error += 2 * _roughness(np.log(narrow), -1, _NODES, 1)  # as at 2 σy from the axis
+            if edges.any():  # as at 2 σy from the axis
+                error += 2 * _roughness(np.log(narrow), -1, _NODES, 1)
             roughness[some] = np.expm1(np.minimum(error, _ROUGHEST))
             flank_roughness[some] = _roughness(np.log(narrow[..., -1]), 1, grounds.reliefs)
         return cls(
