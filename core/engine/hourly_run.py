@@ -46,7 +46,8 @@ _SECTOR = 20  # degrees
 _EDGE = {GAUSSIAN: 0.003, AERMOD: 0.01}
 _TABULATED_RATE, _FORMULA_RATE = 4e8, 2e7  # source-receptor-hours a second
 _AERMOD_EFFORT = {True: 3, False: 15}  # beside those, with tables and without
-_SHAPE_EFFORT = 6  # of a line or an area, beside a stack
+#: Beside a stack's: of a line or an area, of one in AERMOD's hills, and of each terrace there.
+_SHAPE_EFFORT, _HILLS_EFFORT, _TERRACE_EFFORT = 6, 24, 1.3
 _SAMPLED_SOURCES = 50
 _SAMPLED_PLUMES = 500_000  # sources × hours
 _SAMPLED_HOURS = 1000
@@ -147,10 +148,19 @@ class Study:
     def seconds(self, receptors: int) -> float:
         """A first guess at one worker's time."""
         quick = self.tabulate and not self.physics.sector_average
-        sources = sum(_SHAPE_EFFORT if source.shape else 1 for source in self.sources)
+        sources = sum(map(self._effort, self.sources))
         work = receptors * len(self.air) * sources * (1 + self.size_classes)
         work *= _AERMOD_EFFORT[quick] if self.physics.model == AERMOD else 1
         return work / (_TABULATED_RATE if quick else _FORMULA_RATE)
+
+    def _effort(self, source: Source) -> float:
+        if source.shape is None:
+            return 1
+        if self.physics.model != AERMOD or source.elevation is None:
+            return _SHAPE_EFFORT
+        return _HILLS_EFFORT + _TERRACE_EFFORT * len(
+            source.terraces.parts if source.terraces else ()
+        )
 
 
 def summarise(
