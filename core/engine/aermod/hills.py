@@ -13,81 +13,23 @@ import numpy as np
 
 from ...arrays import Array
 from ...physics.aermod import spread
-from ...physics.aermod.formula import Formula, Part, coherent, meander_weight
+from ...physics.aermod.formula import coherent, meander_weight
 from ...physics.aermod.height_tables import Place
 from ...physics.aermod.plume import AermodPlume
-from ...physics.aermod.terrain import dividing_streamline
 from ...physics.distributions import SQRT_TWO_PI, bell
 from ..kernels.kernel import Method
 from ..tabulated.plume_tables import LEAST_LOGARITHM
 from .lattice import Lattice
-from .wedges import WIDEST, Surroundings, Wedges, core, reach
+from .layered import A_DOUBLING, LOW, LayeredFormula
+from .wedges import WIDEST, Surroundings, Wedges, core, reach, wider_than_wedges
 
-_A_DOUBLING = 32  # distances at which the plume's axis is tabulated
-_SUMMIT_STEP = 4.0  # m
-_JUMP = 0.02  # of σz, in the rise from one distance to the next
-_STREAMLINE_JUMP = 1.0  # m
 #: Hours are grouped by the share that meanders. Each group has so many radii in a doubling, and
 #: heights so many σz apart.
 _GROUPS = ((0.1, 6, 0.7), (0.4, 12, 0.4), (math.inf, 16, 0.25))
 _FOR_MEANDER = 32, 0.0625  # the same, where a result may be made of it alone
 _FINEST, _COARSEST = 0.0625, 64.0  # m between heights
-_CLOSE, _LOW = 200.0, 20.0  # m: from the source, and of a plume over its base
+_CLOSE = 200.0  # m from the source
 _NODES_A_PASS = 24_000
-
-
-class LayeredFormula:
-    """The formula for some hours, with tables of what does not depend on the receptor."""
-
-    def __init__(self, formula: Formula, hours: Array, around: Surroundings) -> None:
-        self.formula, self.hours, plume = formula, hours, formula.plume
-        first = math.floor(math.log2(WIDEST * around.radius.min()) * _A_DOUBLING) - _A_DOUBLING
-        last = (math.log2(around.radius.max()) + 0.5) * _A_DOUBLING
-        self._first = first
-        self.distance = (2 ** (np.arange(first, last) / _A_DOUBLING)).astype(np.float32)
-        axis = spread.layered_axis(plume, hours[:, None], self.distance)
-        self.axis = spread.Axis(*np.broadcast_arrays(*axis))
-        self._slopes = [np.diff(one, append=one[:, -1:]) for one in self.axis]
-        bend = np.abs(np.diff(self.axis.rise, 2))
-        self._jumps = np.zeros(self.axis.rise.shape, bool)
-        self._jumps[:, 1:-2] = np.minimum(bend[:, :-1], bend[:, 1:]) > (
-            _JUMP * self.axis.first_sigma_z[:, 1:-2]
-        )
-        highest = min(around.hill.max(), around.relief.max() + plume.final_height[hours].max())
-        highest = max(float(highest), 0) + 3 * _COARSEST  # a lattice's nodes reach past the ground
-        self._streamlines, self._steps = _streamlines(plume, hours, highest)
-
-    def parts(
-        self, rows: Array, distance: Array, relief: Array, hill: Array, channel: int
-    ) -> tuple[list[Part], Array]:
-        """For a column of positions among the hours. Then where they cannot be trusted."""
-        way = np.log2(distance) * _A_DOUBLING - self._first
-        node = np.floor(way)
-        way -= node
-        index = node.astype(np.intp) + rows * len(self.distance)
-        ends = np.s_[rows[:, 0], int(node.min()) : int(node.max()) + 2]
-        here = []
-        for table, slopes in zip(self.axis, self._slopes):
-            if slopes[ends].any():
-                here.append(slopes.take(index, mode="wrap") * way + table.take(index, mode="wrap"))
-            else:  # such as a rise that is complete, which spares the formula much work
-                here.append(table[ends][:, :1])
-
-        def streamline(hour: Array, summit: Array) -> Array:
-            way = np.maximum(summit, 0) / _SUMMIT_STEP
-            node = np.floor(way)
-            index = node.astype(np.intp) + rows * self._steps.shape[1]
-            found = self._steps.take(index, mode="clip") * (way - node)
-            found += self._streamlines.take(index, mode="clip")
-            if np.isnan(found.max()):
-                some = np.isnan(found)
-                hour = np.broadcast_to(hour, some.shape)[some]
-                found[some] = dividing_streamline(self.formula.plume.profiles, hour, summit[some])
-            return np.asarray(found)
-
-        arguments = self.hours[rows], distance, relief, hill, channel
-        parts = self.formula.parts(*arguments, spread.Axis(*here), streamline)
-        return parts, self._jumps.take(index) if self._jumps[ends].any() else np.array(False)
 
 
 class InHills:
@@ -104,8 +46,8 @@ class InHills:
     ) -> None:
         self._layered, self._rows, self._channel, self._around = layered, rows, channel, around
         fineness = _FOR_MEANDER if method.meander_counts else _GROUPS[group][1:]
-        (radius, relief, hill), self._lattice = _lattice(layered, rows, *fineness, around)
-        plume = layered.formula.plume
+        plume, flagpole = layered.formula.plume, layered.formula.flagpole(channel)
+        (radius, relief, hill), self._lattice = _lattice(layered, rows, *fineness, around, flagpole)
         crosswind, meandering, sigma_y, lid = np.empty((4, len(rows), len(radius)), np.float32)
         step = max(_NODES_A_PASS // len(radius), 1)
         for start in range(0, len(rows), step):
@@ -115,10 +57,8 @@ class InHills:
             sigma_y[some], lid[some] = parts[0].shape.sigma_y, parts[0].shape.lid
         ring, self._coherent = meandering * crosswind / (2 * math.pi * radius), 1 - meandering
         self._over_lid = None  # the result jumps there
-        if method.meander_counts:
-            self._over_lid = np.array(
-                (relief + plume.physics.receptor_height > lid).T, np.float32, order="C"
-            )
+        if method.meander_counts or method.ranked:
+            self._over_lid = np.array((relief + flagpole > lid).T, np.float32, order="C")
         self._ring = np.ascontiguousarray(np.maximum(ring, math.exp(LEAST_LOGARITHM)).T)
         radii, starts = np.unique(radius, return_index=True)
         widest = np.maximum.reduceat(sigma_y, starts, axis=1)
@@ -126,6 +66,10 @@ class InHills:
         self._wedges = Wedges(
             around, direction, radii, reach(method) * widest, core(method) * widest
         )
+        nearer = widest[:, np.searchsorted(radii, WIDEST * radii)]
+        share = np.maximum.reduceat(self._coherent, starts, axis=1)
+        #: For each hour, the radius [m] within which the plume is too wide.
+        self._wide = (wider_than_wedges(share, radii, nearer) * radii).max(axis=1)
         self._spread, self._on_axis = (
             sigma_y / radius,
             crosswind / (SQRT_TWO_PI * sigma_y) * self._coherent,
@@ -138,7 +82,7 @@ class InHills:
             layered.distance[node, None] / margin,
             layered.distance[node + 1, None] * margin,
         )
-        self._low = around.relief + plume.physics.receptor_height <= spread.NEAR_GROUND
+        self._low = around.relief + flagpole <= spread.NEAR_GROUND
 
     def fill(self, tile: int, out: Array, gappy: Array) -> None:
         """As `Tables.fill`."""
@@ -149,6 +93,9 @@ class InHills:
             self._lattice.spread(self._over_lid, cells, over := np.empty_like(out))
             astride = np.abs(over - 0.5) < 0.499
             out[astride], gappy[astride.any(axis=1)] = np.nan, True
+        if (wide := np.flatnonzero(self._wide > radius.min())).size:
+            row, cell = np.nonzero(radius < self._wide[wide, None])
+            out[wide[row], cell], gappy[wide] = np.nan, True
         if self._rising.size and radius.min() < self._band[1].max():
             near, far = self._band
             row, cell = np.nonzero((near < radius) & (radius < far) & self._low[cells])
@@ -178,21 +125,28 @@ def groups_of(plume: AermodPlume, hours: Array) -> Array:
 
 
 def _lattice(
-    layered: LayeredFormula, rows: Array, a_doubling: int, in_sigmas: float, around: Surroundings
+    layered: LayeredFormula,
+    rows: Array,
+    a_doubling: int,
+    in_sigmas: float,
+    around: Surroundings,
+    flagpole: float,
 ) -> tuple[tuple[Array, Array, Array], Lattice]:
     """The nodes' radii, relief and hill heights [m], in the order of the radii."""
     plume, axis = layered.formula.plume, layered.axis
-    flagpole = plume.physics.receptor_height
-    every = slice(None, None, _A_DOUBLING // 4)
+    every = slice(None, None, A_DOUBLING // 4)
     sigma = axis.first_sigma_z[rows, every, None]
     height = (plume.release.height[layered.hours[rows], None] + axis.rise[rows, every])[..., None]
     z = around.relief + flagpole
     node = np.searchsorted(layered.distance[every], around.radius) - 1
     # Close to the source, no hour's plume has yet come down to outweigh the others' faint tails.
     apart = np.where(layered.distance[every, None] < _CLOSE, in_sigmas / 2, in_sigmas)
-    step = _steps(z, node, height, sigma, apart)
-    if height.min() < _LOW:  # its wind is that near the ground, which changes fast with height
-        step = np.where(z > 0, np.minimum(step, 4 << np.log2(1 + z.clip(0)).astype(np.intp)), step)
+    settling = max(speed for _, speed in dust.sizes) if (dust := layered.formula.dust) else 0.0
+    time = layered.distance[every, None] / plume.wind[layered.hours[rows], None, None]
+    sunk = np.minimum(settling * time, height) / 2
+    step = _steps(z, node, height - sunk, 3 * sigma + sunk, apart * sigma, min(2 * in_sigmas, 0.5))
+    if height.min() < LOW:  # its wind is that near the ground, which changes fast with height
+        step = np.where(z > 0, np.minimum(step, 2 << np.log2(1 + z.clip(0)).astype(np.intp)), step)
     # A still lower plume's result jumps at one height of receptor, where the lattice is parted.
     parted = bool(height.min() <= spread.NEAR_GROUND)
     if parted:
@@ -222,29 +176,18 @@ def _lattice(
     return nodes, Lattice(corners.reshape(lattice.corners.shape), lattice.weights)
 
 
-def _steps(z: Array, node: Array, height: Array, sigma: Array, in_sigmas: Array) -> Array:
+def _steps(
+    z: Array, node: Array, middle: Array, extent: Array, within: Array, growth: float
+) -> Array:
     """The step in height round each receptor, as a power of two times `_FINEST`.
 
-    The plumes' heights and σz are hours × distances × 1, and `node` is among those distances.
+    The plumes' middles, their extent from there and the step within it are hours × distances × 1
+    [m]. `node` is among those distances. Farther out, the step grows by a share of the way.
     """
     levels = np.linspace(z.min(), z.max() + 1, 64, dtype=np.float32)
     apart = levels[1] - levels[0]
     pace = np.where(levels < 0, np.float32(2), np.float32(1))  # the plume is lifted over a dip
-    away = np.maximum(np.abs(pace * levels - height) - 3 * sigma - pace * apart, 0)
-    step = np.min(in_sigmas * sigma + away / 2, axis=0) / pace
+    away = np.maximum(np.abs(pace * levels - middle) - extent - pace * apart, 0)
+    step = np.min(within + growth * away, axis=0) / pace
     step = np.round(np.log2(np.clip(step, _FINEST, _COARSEST) / _FINEST)).astype(np.intp)
     return np.asarray(1 << step[node, ((z - levels[0]) / apart).astype(np.intp)])
-
-
-def _streamlines(plume: AermodPlume, hours: Array, highest: float) -> tuple[Array, Array]:
-    """The dividing streamline [m] as hours × summits, and its step to the next: NaN at a jump."""
-    summits = np.arange(0, highest + 3 * _SUMMIT_STEP, _SUMMIT_STEP, dtype=np.float32)
-    heights = np.zeros((len(hours), len(summits)), np.float32)
-    for some in np.array_split(np.flatnonzero(plume.profiles.stable[hours]), 1 + len(hours) // 20):
-        found = dividing_streamline(
-            plume.profiles, hours[some].repeat(len(summits)), np.tile(summits, len(some))
-        )
-        heights[some] = found.reshape(len(some), len(summits))
-    steps, bend = np.diff(heights, append=heights[:, -1:]), np.abs(np.diff(heights, 2))
-    steps[:, 1:-2][np.minimum(bend[:, :-1], bend[:, 1:]) > _STREAMLINE_JUMP] = np.nan
-    return heights, steps

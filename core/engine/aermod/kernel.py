@@ -18,7 +18,8 @@ from ...physics.wind import along_and_across
 from ..geometry.receptors import Offsets
 from ..geometry.sources import Source
 from ..kernels.kernel import Arrival, Atmosphere, Axis, Block, Figures, Kernel, Method
-from .hills import InHills, LayeredFormula, groups_of
+from .hills import InHills, groups_of
+from .layered import LayeredFormula
 from .nodes import Nodes
 from .tables import Tables
 from .wedges import Surroundings

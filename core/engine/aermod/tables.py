@@ -20,7 +20,7 @@ from ...physics.distributions import SQRT_TWO_PI
 from ..kernels.kernel import Method
 from ..tabulated.plume_tables import LEAST_LOGARITHM
 from .nodes import A_DOUBLING, FINER, Nodes
-from .wedges import WIDEST, Wedges, core, reach
+from .wedges import WIDEST, Wedges, core, reach, wider_than_wedges
 
 _TOLERANCE = 0.01
 #: Errors count for less where a plume is this faint, beside what it would be if it were well mixed.
@@ -76,7 +76,9 @@ class Tables:
             share = weight * ring / (ring + (1 - meandering) * whole)
         ring = _logarithm(ring)
         gaps = _roughness(share, ring) + _roughness(weight, np.log(1.15 - meandering)) > 1
-        gaps |= _wider_than_wedges(meandering, sigma_y[0], nodes)
+        back = math.ceil(-math.log(WIDEST) * nodes.per_log / FINER)
+        nearer = distance[:-back] / WIDEST, sigma_y[0, :, :-back]
+        gaps[:, back:] |= wider_than_wedges(1 - meandering[:, back:], *nearer)
         ring, self._coherent = (
             _finer(one).reshape(len(hours), -1).take(nodes.used, axis=1)
             for one in (ring, 1 - meandering)
@@ -212,12 +214,14 @@ def _finer(table: Array) -> Array:
 def _roughness(weight: Array, *tables: Array) -> Array:
     """The error in the box above and beyond each node, over the tolerance, to judge by differences.
 
-    A jump or a corner inside an interval shows at both its ends.
+    A jump or a corner inside an interval shows at both its ends, or at both the nodes beyond.
     """
     error = np.zeros(weight.shape, np.float32)
     for table in tables:
         along = np.abs(np.diff(table, 4, axis=1))
-        error[:, 2:-3] += np.minimum(along[:, :-1], along[:, 1:]) / 8
+        ends = np.minimum(along[:, :-1], along[:, 1:])
+        np.maximum(ends[:, 1:-1], np.minimum(along[:, :-3], along[:, 3:]), out=ends[:, 1:-1])
+        error[:, 2:-3] += ends / 8
     if weight.shape[2] > 1:
         error[..., :-1] = np.fmax(error[..., :-1], error[..., 1:])
         for table in tables:
@@ -226,12 +230,3 @@ def _roughness(weight: Array, *tables: Array) -> Array:
             error[:, :-1, 1:-2] += np.fmax(up[:, :-1], up[:, 1:])
         weight = np.fmax(weight, np.roll(weight, -1, axis=2))
     return np.asarray(error * np.fmax(weight, np.roll(weight, -1, axis=1)) / _TOLERANCE)
-
-
-def _wider_than_wedges(meandering: Array, sigma_y: Array, nodes: Nodes) -> Array:
-    """The radii at which a large source's coherent plume passes the widest wedge."""
-    back = math.ceil(-math.log(WIDEST) * nodes.per_log / FINER)
-    aside = nodes.distance[:-back, None] * math.sqrt(WIDEST**-2 - 1) / sigma_y[:, :-back]
-    wide = np.zeros(meandering.shape, bool)
-    wide[:, back:] = (1 - meandering[:, back:]) * np.exp(-np.minimum(aside**2 / 2, 50)) > 2e-4
-    return wide

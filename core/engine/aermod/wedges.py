@@ -16,6 +16,7 @@ from ..kernels.kernel import Method
 #: The cosine of the widest wedge. A plume that is wider is nearly all meander.
 WIDEST = 0.4
 _NEAREST = 5.0  # m: the formula does what is nearer
+_NEAREST_IN_HILLS = 50.0  # m, within which a plume may be thinner than the steps in height
 _PAIRS_A_PASS = 20_000  # so that the arrays stay in the processor's cache
 
 
@@ -37,8 +38,8 @@ class Surroundings:
     def of(cls, stack: Stack, places: Offsets, tiles: Sequence[slice]) -> Surroundings:
         view = View.of(places, tiles)
         east, north, relief, hill = (one.astype(np.float32) for one in places)
-        # Close up, a plume is wider than any wedge. Only over flat ground do the tables see that.
-        too_near = view.distance < max(_NEAREST, stack.inner_radius) * (4 if relief.any() else 1.01)
+        least = _NEAREST_IN_HILLS if relief.any() else _NEAREST
+        too_near = view.distance < max(least, 1.01 * stack.inner_radius)
         nearest = view.distance[~too_near].min() if not too_near.all() else _NEAREST
         radius = np.where(too_near, np.float32(nearest), view.distance)
         farthest = np.maximum.reduceat(radius, [tile.start for tile in tiles])
@@ -92,6 +93,15 @@ class Wedges:
         last = np.minimum(node(self._around.farthest) + 1, len(distance) - 1)
         arrived = np.maximum.accumulate(width > 0, axis=1)[:, last]
         return np.asarray((aside < np.arccos(edge)) & (edge < 1) & arrived)
+
+
+def wider_than_wedges(coherent: Array, radius: Array, sigma_y: Array) -> Array:
+    """Whether what passes the widest wedge shows beside the meander at a radius [m].
+
+    `coherent` is the share that does not meander, and σy [m] is at WIDEST times the radius.
+    """
+    aside = radius * np.float32(np.sqrt(1 - WIDEST**2)) / sigma_y
+    return np.asarray(coherent * np.exp(-np.minimum(aside**2 / 2, 50)) > 5e-4 * (1 - coherent))
 
 
 def core(method: Method) -> float:

@@ -97,8 +97,7 @@ class Formula:
 
         The arguments broadcast. The last two are short cuts to what would be worked out here.
         """
-        plume = self.plume
-        flagpole = REFERENCE_HEIGHT if channel == DEPOSITION else plume.physics.receptor_height
+        plume, flagpole = self.plume, self.flagpole(channel)
         z, hilly = relief + flagpole, bool(np.any(relief))
         level: Values = 0.5
         shapes: list[tuple[Shape, Values]]
@@ -143,6 +142,10 @@ class Formula:
                 )
             found.append(Part(shape, share, level, strength * share * arriving / shape.flow.wind))
         return found
+
+    def flagpole(self, channel: int) -> float:
+        """The height [m] over the ground at which a channel is worked out."""
+        return REFERENCE_HEIGHT if channel == DEPOSITION else self.plume.physics.receptor_height
 
     def over_ground(self, hour: Array, main: Part, relief: Values) -> Array:
         """The plume's height [m] over the ground, weighted between its two states."""

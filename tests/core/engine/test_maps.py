@@ -1,4 +1,4 @@
-"""Maps of lines and areas against results at points, which use no mesh and no tables."""
+"""Maps against results at points, which use no mesh and no tables, where those are hard pressed."""
 
 from dataclasses import replace
 
@@ -7,7 +7,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from downwind.core import Dem, Grid, Physics, Receptors, statistics_at, statistics_map
+from downwind.core import (
+    Dem,
+    Grid,
+    Particles,
+    Physics,
+    Receptors,
+    Source,
+    Stack,
+    statistics_at,
+    statistics_map,
+)
 from downwind.core.geo.crs import to_lonlat
 from support.hours import random_weather, steady_weather
 from support.plumes import worst_error, write_dem
@@ -74,3 +84,32 @@ def test_ground_right_at_the_top_of_the_lowest_air(offset, tmp_path):
     night = steady_weather(1, wind_speed=1.5, stability=5)
     options = {"dem": dem, "physics": Physics(model="AERMOD")}
     assert map_error(works, night, square_grid(600), floor=0.01, **options) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("works", "wind", "stability", "physics", "radius"),
+    [
+        pytest.param(
+            Source(15, 45, Stack(1, 3, 4, 18, 480)),
+            *(1.0, 5, {"receptor_height": 10}, 120),
+            id="upwind of a flare, whose plume is as wide as it is far",
+        ),
+        pytest.param(
+            source("POINT (0 0)", height=2.0, initial_sigma_y=20.0, initial_sigma_z=0.0),
+            *(0.5, 5, {"receptor_height": 1.5}, 400),
+            id="a dividing streamline rises through a thin plume",
+        ),
+        pytest.param(
+            source("POINT (0 0)", initial_sigma_y=3.0),
+            *(1.0, 4, {"receptor_height": 10, "particles": Particles((30,), (1,))}, 300),
+            id="dust lands far under the receptors",
+        ),
+    ],
+)
+def test_a_low_source_on_a_slope_on_a_still_night(
+    works, wind, stability, physics, radius, tmp_path
+):
+    dem = Dem(write_dem(tmp_path / "dem.tif", lambda x, y: 500 + 0.05 * x + 0.01 * y))
+    night = steady_weather(1, wind_speed=wind, stability=stability)
+    options = {"dem": dem, "physics": Physics(model="AERMOD", **physics)}
+    assert map_error(works, night, square_grid(radius), floor=0.01, **options) < 0.02
