@@ -25,7 +25,7 @@ from ..ui.crs import crs_text
 from .framework import define
 from .framework.algorithm import About, Algorithm
 from .framework.run import Run
-from .importweather import table_outputs, write_table
+from .importweather import table_outputs, write_weather
 from .inputs.network import Network
 
 
@@ -105,7 +105,7 @@ class DownloadWeather(Algorithm):
             run.log.note(tr("A key in SERVICE is saved with models. Use AUTHENTICATION instead."))
         folder = Path(QgsApplication.qgisSettingsDirPath(), "downwind", "weather")
         urban = bool(run.index("SURFACE"))
-        return write_table(
+        return write_weather(
             run, download_weather(_site(run), years, service, folder, urban, run.log)
         )
 

@@ -81,7 +81,7 @@ class ImportWeather(Algorithm):
 
     def compute(self, run: Run) -> dict[str, Any]:
         path = self.parameterAsFile(run.parameters, "INPUT", run.context)
-        return write_table(run, import_weather(path, _options(run), run.log))
+        return write_weather(run, import_weather(path, _options(run), run.log))
 
 
 def table_outputs() -> list[define.Definition]:
@@ -92,7 +92,7 @@ def table_outputs() -> list[define.Definition]:
     ]
 
 
-def write_table(run: Run, weather: Weather) -> dict[str, Any]:
+def write_weather(run: Run, weather: Weather) -> dict[str, Any]:
     run.outputs.layer("OUTPUT", Table(to_columns(weather)))
     counts = len(weather), int(weather.calm.sum()), int(weather.missing.sum())
     return dict(zip(COUNTS, counts))

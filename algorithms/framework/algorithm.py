@@ -28,7 +28,7 @@ from .define import Definition, Parameter, is_advanced
 from .destinations import Destination
 from .folding import fold_long_dialog
 from .loading import refresh
-from .run import Run
+from .run import FeedbackLog, Run
 
 ICON = Path(__file__).resolve().parents[2] / "resources" / "icon.svg"
 
@@ -140,13 +140,14 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
+        log = FeedbackLog(feedback or QgsProcessingFeedback())
         try:
-            with Run(self, parameters, context, feedback or QgsProcessingFeedback()) as run:
-                warn_of_slips(self, parameters, run.log)
-                with datum_shifts(DatumShifts(context, run.log)):
+            with Run(self, parameters, context, log) as run:
+                warn_of_slips(self, parameters, log)
+                with datum_shifts(DatumShifts(context, log)):
                     values = self.compute(run)
                     results = run.outputs.commit()
-                run.log.show_results()
+                log.show_results()
                 self._replaced = tuple(run.outputs.replaced.values())
             return {**results, **values}
         except DownwindError as error:

@@ -64,12 +64,12 @@ class Run:
         algorithm: QgsProcessingAlgorithm,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
+        log: Log,
     ) -> None:
         self.algorithm = algorithm
         self.parameters = tidy(algorithm, parameters)
         self.context = context
-        self.log = FeedbackLog(feedback)
+        self.log = log
         self.outputs = Outputs(algorithm, self.parameters, context, self.log, self.inputs)
 
     def __enter__(self) -> Run:

@@ -11,7 +11,7 @@ from ...core.engine.downwash.footprints import Footprints
 from ...core.geo.crs import datum_shifts
 from ...ui.datum_shifts import DatumShifts
 from ...ui.live.frames import Site
-from ..framework.run import Run
+from ..framework.run import FeedbackLog, Run
 from .buildings import read_buildings, wants_downwash
 from .physics import read_physics, read_scale
 from .sources import read_sources
@@ -28,7 +28,7 @@ def read_site(parameters: dict[str, Any], footprints: Footprints | None = None) 
     context.setProject(project)
     context.setExpressionContext(project.createExpressionContext())
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("downwind:concentration")
-    run = Run(algorithm, parameters, context, QgsProcessingFeedback(False))
+    run = Run(algorithm, parameters, context, FeedbackLog(QgsProcessingFeedback(False)))
     physics = read_physics(run)
     route = DatumShifts(context, run.log)
     with datum_shifts(route):

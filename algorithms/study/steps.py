@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar, cast
-
-from qgis.core import QgsProcessingFeedback
+from typing import Any, TypeVar
 
 from ...core.log import Log, Stage
 from ..framework.algorithm import Algorithm
 from ..framework.coercion import is_empty
 from ..framework.define import Parameter
-from ..framework.output_writer import Outputs
-from ..framework.run import FeedbackLog, Run
+from ..framework.run import Run
 
 Found = TypeVar("Found")
 
@@ -43,9 +40,7 @@ class _StepRun(Run):
         renamed: Mapping[str, str],
     ) -> None:
         self._renamed = renamed
-        super().__init__(step, given, whole.context, QgsProcessingFeedback())
-        self.log = cast(FeedbackLog, log)  # only the whole run shows its results
-        self.outputs = Outputs(step, self.parameters, self.context, log, self.inputs)
+        super().__init__(step, given, whole.context, log)
 
     def inputs(self) -> dict[str, Any]:
         """With the names that the earlier steps' files will have in the end."""

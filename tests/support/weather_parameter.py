@@ -3,7 +3,7 @@
 from qgis.core import QgsProcessingContext, QgsProject
 
 from downwind.algorithms.framework.algorithm import About, Algorithm
-from downwind.algorithms.framework.run import Run
+from downwind.algorithms.framework.run import FeedbackLog, Run
 from downwind.algorithms.parameters import weather
 from support.toolbox import Feedback
 
@@ -24,5 +24,5 @@ def read(source, **parameters):
     algorithm.initAlgorithm()
     context.setProject(QgsProject.instance())
     return weather.read_weather(
-        Run(algorithm, {"WEATHER": source, **parameters}, context, Feedback())
+        Run(algorithm, {"WEATHER": source, **parameters}, context, FeedbackLog(Feedback()))
     )

@@ -5,7 +5,7 @@ import pytest
 from qgis.core import QgsProcessingContext
 
 from downwind.algorithms.framework.algorithm import About, Algorithm
-from downwind.algorithms.framework.run import Run
+from downwind.algorithms.framework.run import FeedbackLog, Run
 from downwind.algorithms.outputs.contours import Limit, write_zones, zones_output
 from downwind.core.geo.grid import Grid
 from downwind.core.geo.raster import Band
@@ -28,7 +28,7 @@ def zones_of(limits, **parameters):
     start_qgis()
     algorithm = ZonesOnly()
     algorithm.initAlgorithm()
-    run = Run(algorithm, parameters, QgsProcessingContext(), Feedback())
+    run = Run(algorithm, parameters, QgsProcessingContext(), FeedbackLog(Feedback()))
     areas = write_zones(run, Grid(UTM, NORTH_UP, 4, 2), limits)
     return areas, run.outputs.commit(), " ".join(run.log.notes)
 

@@ -8,7 +8,7 @@ from qgis.core import (
 )
 
 from downwind.algorithms.framework.algorithm import About, Algorithm
-from downwind.algorithms.framework.run import Run
+from downwind.algorithms.framework.run import FeedbackLog, Run
 from downwind.algorithms.parameters.grid import grid_parameters, read_grid
 from downwind.core.errors import InputError
 from downwind.core.geo.crs import describe
@@ -32,7 +32,7 @@ def grid_of(project_crs="", **parameters):
     qgis_project.setCrs(QgsCoordinateReferenceSystem(project_crs))
     context.setProject(qgis_project)
     assert algorithm.checkParameterValues(parameters, context)[0]
-    run = Run(algorithm, parameters, context, Feedback())
+    run = Run(algorithm, parameters, context, FeedbackLog(Feedback()))
     return read_grid(run, 15, 45, UTM), run.log
 
 

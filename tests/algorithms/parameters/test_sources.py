@@ -5,7 +5,7 @@ import math
 import pytest
 from qgis.core import QgsProcessingContext, QgsProcessingException
 
-from downwind.algorithms.framework.run import Run
+from downwind.algorithms.framework.run import FeedbackLog, Run
 from downwind.algorithms.parameters.sources import read_sources, source_parameters
 from downwind.core import InputError, Physics
 from support.jobs import algorithm
@@ -25,7 +25,7 @@ def read(given, model="Gaussian plume", **parameters):
     for parameter in source_parameters():
         if not made.parameterDefinition(parameter.name()):
             made.addParameter(parameter)
-    one = Run(made, {"INPUT": given, **parameters}, QgsProcessingContext(), Feedback())
+    one = Run(made, {"INPUT": given, **parameters}, QgsProcessingContext(), FeedbackLog(Feedback()))
     return read_sources(one, Physics(model=model)), one.log
 
 
