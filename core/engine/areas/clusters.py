@@ -47,15 +47,11 @@ def clusters(
         if middle and (too_large or whole > 3 * _START):
             orders = members[np.argpartition(position[:3, members], middle)]
             options = [np.split(order, [middle]) for order in orders]
-            if np.ptp(own_column := column[members]):  # most cells have the highest summit
-                options.append(
-                    [
-                        members[own_column == own_column.max()],
-                        members[own_column < own_column.max()],
-                    ]
-                )
+            highest = column[members] == column[members].max()  # as most summits are
+            if not highest.all():
+                options.append([members[highest], members[~highest]])
             halves = min(options, key=lambda two: cost(*two))
             if too_large or cost(*halves) < whole:
                 waiting += halves
                 continue
-        yield np.sort(members)
+        yield members

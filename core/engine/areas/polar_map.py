@@ -19,10 +19,9 @@ from ...physics.inputs import Stack
 from ..geometry.receptors import Offsets
 from ..kernels.kernel import Block, Method
 from .clusters import clusters
-from .polar_weights import STEP, Entries, Weights
-from .relief_nodes import ReliefNodes
+from .polar_weights import STEP, Entries
+from .relief_nodes import Grounds, ReliefNodes
 from .ring_plumes import RingPlumes
-from .ring_tables import RingTable
 
 _INNERMOST = NEAREST * math.exp(-STEP)  # m
 #: Of the space between two bearings: detail that is left out of an outline. It is less where a
@@ -35,6 +34,7 @@ _FAINT = {False: 0.5, True: 0.05}
 _PATCHES_A_PASS = 30_000
 _ENTRIES_A_PASS = 1_500_000
 _PAIRS_A_PASS = 500_000  # of a cell and a piece or an hour
+_TABLE_ROWS = 400_000  # hours × kinds of ground, at once
 _FAR_FROM_LEVEL = 1000.0  # m
 
 
@@ -42,6 +42,15 @@ class _Ring(NamedTuple):
     plumes: RingPlumes
     outline: Outline
     ground: ReliefNodes
+
+
+class _Band(NamedTuple):
+    """Some of the cells that see the source in a ring, which share a table."""
+
+    cells: Array
+    low: Array  # m: the least relief of each above a piece that it sees
+    high: Array
+    grounds: Grounds
 
 
 class PolarMap:
@@ -60,10 +69,10 @@ class PolarMap:
         shape = channels(self._element.physics), hours, len(place)
         values, errors = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
         for ring in map(self._ring, self._rings_between(place)):
-            for cells, weights, table in _weighed(ring, place, relief, hill):
-                if stopped():
-                    return np.zeros_like(values)
-                for found, error in ring.plumes.times(weights, table):
+            for band in _bands(ring, place, relief, hours):
+                for cells, found, error in _in_band(ring, band, place, relief, hill):
+                    if stopped():
+                        return np.zeros_like(values)
                     _add(values, found, cells)
                     _add(errors, error, cells)
         rough = np.flatnonzero(errors.any(axis=(0, 2)))
@@ -99,36 +108,40 @@ def _add(total: Array, block: Block, cells: Array) -> None:
         channel.ravel()[index] += added
 
 
-def _weighed(
-    ring: _Ring, place: Array, relief: Array, hill: Array
-) -> Iterator[tuple[Array, Weights, RingTable]]:
-    """Some of the places at a time, with their weights in a ring and the table for those."""
-    mesh, (lowest, highest) = ring.plumes.mesh, _bases_in_sight(ring, place)
-    seeing = np.flatnonzero(lowest <= highest)
-    if not seeing.size:
-        return
-    ends = relief[seeing] - highest[seeing], relief[seeing] - lowest[seeing]
-    grounds = ring.ground.covering(*ends)
-    table = ring.plumes.table(grounds)
-    low, high = map(ring.ground.position, ends)
-    column = ring.ground.summit_position((hill - relief)[seeing])
-    for members in clusters(mesh, ring.outline, place[seeing], low, high, column):
-        cells = seeing[members]
+def _bands(ring: _Ring, place: Array, relief: Array, hours: int) -> Iterator[_Band]:
+    """They are parted by relief until their tables fit the memory."""
+    low, high = np.full((2, len(place)), np.nan)
+    for cell, piece, _ in _views(ring, place):
+        first = np.flatnonzero(np.diff(cell, prepend=-1))
+        above = relief[cell] - ring.outline.base[piece]
+        low[cell[first]] = np.minimum.reduceat(above, first)
+        high[cell[first]] = np.maximum.reduceat(above, first)
+    waiting = [np.argsort(low + high, kind="stable")[: np.count_nonzero(~np.isnan(low))]]
+    while waiting and (cells := waiting.pop()).size:
+        grounds = ring.ground.covering(low[cells], high[cells])
+        middle = cells[len(cells) // 2, None]
+        least = ring.ground.covering(low[middle], high[middle]).kinds
+        if grounds.kinds > max(_TABLE_ROWS / hours, 2 * least):
+            waiting += np.array_split(cells, 2)
+        else:
+            yield _Band(cells, low[cells], high[cells], grounds)
+
+
+def _in_band(
+    ring: _Ring, band: _Band, place: Array, relief: Array, hill: Array
+) -> Iterator[tuple[Array, Block, Block]]:
+    """Some cells and hours at a time: what the ring brings, and how much of that may be wrong."""
+    mesh, table = ring.plumes.mesh, ring.plumes.table(band.grounds)
+    low, high = ring.ground.position(band.low), ring.ground.position(band.high)
+    column = ring.ground.summit_position((hill - relief)[band.cells])
+    for members in clusters(mesh, ring.outline, place[band.cells], low, high, column):
+        cells = np.sort(band.cells[members])
         for own, base, entries in _lots(ring, place[cells]):
             ground = (one[cells[own]] - base for one in (relief, hill))
-            views, kinds, shares = grounds.shared_out(*ground)
+            views, kinds, shares = band.grounds.shared_out(*ground)
             weights = entries.gathered(mesh, views, kinds, own[views] - own[0], shares)
-            yield cells[own[0] : own[-1] + 1], weights, table
-
-
-def _bases_in_sight(ring: _Ring, place: Array) -> tuple[Array, Array]:
-    """The lowest and highest [m] among the pieces in each place's ring, or +∞ and -∞."""
-    lowest, highest = np.full(len(place), np.inf), np.full(len(place), -np.inf)
-    for cell, piece, _ in _views(ring, place):
-        first, base = np.flatnonzero(np.diff(cell, prepend=-1)), ring.outline.base[piece]
-        lowest[cell[first]] = np.minimum.reduceat(base, first)
-        highest[cell[first]] = np.maximum.reduceat(base, first)
-    return lowest, highest
+            for found, error in ring.plumes.times(weights, table):
+                yield cells[own[0] : own[-1] + 1], found, error
 
 
 def _lots(ring: _Ring, place: Array) -> Iterator[tuple[Array, Array, Entries]]:
