@@ -23,7 +23,7 @@ from .polar_map import PolarMap
 #: Of the distance: detail that a receptor cannot tell. It is under 1/100 of the narrowest σy.
 _UNSEEN = 1e-4
 _DETAIL_RATIO = 4.0  # between one level of detail and the next
-_VALUES_IN_HILLS = 24_000_000  # at once, so that many cells share each kind of ground
+_VALUES_IN_HILLS = 18_000_000  # at once, so that many cells share each kind of ground
 
 
 class AreaKernel(Kernel):

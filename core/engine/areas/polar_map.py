@@ -1,6 +1,6 @@
 """An area or a line over many hours and cells: each hour's plume times each cell's weights.
 
-The same sum gives a bound on its own error. Where that would show, the formula must be used.
+A like sum estimates the error. Where that would show, the formula must be used.
 """
 
 from __future__ import annotations
@@ -32,9 +32,9 @@ _TOLERANCE = 0.012
 #: one at this level.
 _FAINT = {False: 0.5, True: 0.05}
 _PATCHES_A_PASS = 30_000
-_ENTRIES_A_PASS = 1_500_000
+_ENTRIES_A_PASS = 500_000
 _PAIRS_A_PASS = 500_000  # of a cell and a piece or an hour
-_TABLE_ROWS = 400_000  # hours × kinds of ground, at once
+_TABLE_ROWS = 300_000  # hours × kinds of ground, at once
 _FAR_FROM_LEVEL = 1000.0  # m
 
 
