@@ -68,6 +68,7 @@ class PolarMap:
         relief, hill = (one * self._hilly for one in (places.relief, places.hill))
         shape = channels(self._element.physics), hours, len(place)
         values, errors = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+        rough = np.zeros(hours, bool)
         for ring in map(self._ring, self._rings_between(place)):
             for band in _bands(ring, place, relief, hours):
                 for cells, found, error in _in_band(ring, band, place, relief, hill):
@@ -75,12 +76,9 @@ class PolarMap:
                         return np.zeros_like(values)
                     _add(values, found, cells)
                     _add(errors, error, cells)
-        rough = np.flatnonzero(errors.any(axis=(0, 2)))
-        faint = _FAINT[self._method.ranked] * values.max(axis=1, keepdims=True)
-        for some in np.array_split(rough, 1 + len(rough) * len(place) // _PAIRS_A_PASS):
-            own = values[:, some]
-            own[errors[:, some] > _TOLERANCE * np.maximum(own, faint)] = np.nan
-            values[:, some] = own
+                    rough[error.hours] = True
+        if rough.any():
+            _leave_gaps(values, errors, np.flatnonzero(rough), _FAINT[self._method.ranked])
         return values
 
     def _rings_between(self, place: Array) -> range:
@@ -106,6 +104,15 @@ def _add(total: Array, block: Block, cells: Array) -> None:
     index = block.hours[:, None] * total.shape[2] + cells
     for channel, added in zip(total, block.values):
         channel.ravel()[index] += added
+
+
+def _leave_gaps(values: Array, errors: Array, hours: Array, faint: float) -> None:
+    """Put NaN where an error in some hours would show."""
+    least = faint * values.max(axis=1, keepdims=True)
+    for some in np.array_split(hours, 1 + len(hours) * values.shape[2] // _PAIRS_A_PASS):
+        own = values[:, some]
+        own[errors[:, some] > _TOLERANCE * np.maximum(own, least)] = np.nan
+        values[:, some] = own
 
 
 def _bands(ring: _Ring, place: Array, relief: Array, hours: int) -> Iterator[_Band]:
