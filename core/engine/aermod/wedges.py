@@ -101,7 +101,8 @@ def wider_than_wedges(coherent: Array, radius: Array, sigma_y: Array) -> Array:
     `coherent` is the share that does not meander, and σy [m] is at WIDEST times the radius.
     """
     aside = radius * np.float32(np.sqrt(1 - WIDEST**2)) / sigma_y
-    return np.asarray(coherent * np.exp(-np.minimum(aside**2 / 2, 50)) > 5e-4 * (1 - coherent))
+    passing = coherent * np.exp(-np.minimum(aside**2 / 2, 50))
+    return np.asarray(passing > 5e-4 * np.minimum(1 - coherent, 0.4))
 
 
 def core(method: Method) -> float:
