@@ -158,9 +158,8 @@ class Study:
             return 1
         if self.physics.model != AERMOD or source.elevation is None:
             return _SHAPE_EFFORT
-        return _HILLS_EFFORT + _TERRACE_EFFORT * len(
-            source.terraces.parts if source.terraces else ()
-        )
+        terraces = len(source.terraces.parts) if source.terraces else 0
+        return _HILLS_EFFORT + _TERRACE_EFFORT * terraces
 
 
 def summarise(

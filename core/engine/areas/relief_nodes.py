@@ -65,8 +65,8 @@ class ReliefNodes:
             [-below, np.linspace(0, stack.height, steps + 1), stack.height + above]
         )
         poles = [physics.receptor_height] + [REFERENCE_HEIGHT] * bool(physics.particles)
-        # A low plume takes other winds to a receptor that is low too, so its values jump there.
         reliefs = np.append(heights - poles[0], 0.0)
+        # A low plume takes other winds to a receptor that is low too, so its values jump there.
         for jump in {NEAR_GROUND - pole for pole in poles if stack.height <= NEAR_GROUND}:
             astride = jump - ASTRIDE / 4, jump + ASTRIDE / 4
             reliefs = np.append(reliefs[np.abs(reliefs - jump) > 2 * ASTRIDE], astride)

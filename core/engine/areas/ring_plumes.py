@@ -64,10 +64,8 @@ class RingPlumes:
         """What some hours at a time bring to the weights' receptors, and how much may be wrong."""
         reaching = self._order[self._reaching(weights)[self._order]]
         for hours, own in self._groups(reaching, weights):
-            bearing, upwind = (
-                (own.bearing * own.mesh.spacing).astype(np.float32),
-                self._upwind[hours],
-            )
+            bearing = (own.bearing * own.mesh.spacing).astype(np.float32)
+            upwind = self._upwind[hours]
             middle, half = (upwind[-1] + upwind[0]) / 2, (upwind[-1] - upwind[0]) / 2
             reach = half + self._reach[hours].max()
             nodes = np.flatnonzero(np.cos(bearing - middle) >= math.cos(reach))
